@@ -1,0 +1,1 @@
+((auto-mode-alist . (("\\.pada\\'" . ada-mode))))
