@@ -1,0 +1,67 @@
+// Errors and warnings about the user's source, printed as `file:line:column: error: text` above the line and a caret.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cstdint>
+#include <deque>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "frontend/source.h"
+
+namespace pada {
+
+enum class Severity : std::uint8_t { kError, kWarning };
+
+struct Diagnostic {
+  struct Note {
+    Span span;
+    std::string text;
+  };
+
+  Severity severity;
+  Span span;
+  std::string text;
+  std::vector<Note> notes;
+
+  // A note on something without a position is dropped.
+  template <typename... Arguments>
+  Diagnostic& note(Span where, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    if (where.file != nullptr) notes.push_back({where, fmt::format(format, std::forward<Arguments>(arguments)...)});
+    return *this;
+  }
+};
+
+class Diagnostics {
+ public:
+  template <typename... Arguments>
+  Diagnostic& error(Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    return add(Severity::kError, span, fmt::format(format, std::forward<Arguments>(arguments)...));
+  }
+  template <typename... Arguments>
+  Diagnostic& warning(Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    return add(Severity::kWarning, span, fmt::format(format, std::forward<Arguments>(arguments)...));
+  }
+  // Legal Ada that Pada lacks.
+  Diagnostic& unsupported(Span span, std::string_view feature) { return error(span, "not supported: {}", feature); }
+
+  // Takes over what was held back in `other`.
+  void absorb(Diagnostics&& other);
+
+  [[nodiscard]] std::size_t errorCount() const { return errorCount_; }
+  // In source order within each file. Repeats of one text at one place, as from instances of a generic, print once.
+  [[nodiscard]] std::string render(bool useColor) const;
+
+ private:
+  Diagnostic& add(Severity severity, Span span, std::string text);
+
+  std::deque<Diagnostic> diagnostics_;
+  std::size_t errorCount_ = 0;
+};
+
+// A broken invariant of the compiler itself. It stops the process, in release builds too.
+[[noreturn]] void internalError(Span span, std::string_view what);
+
+}  // namespace pada

@@ -1,0 +1,402 @@
+// Aspects, whether an aspect specification, a pragma or a representation clause gives them (RM 13.1).
+#include <llvm/ADT/StringSwitch.h>
+#include <llvm/Support/Path.h>
+
+#include "frontend/semantics/semantics.h"
+
+namespace pada::semantics {
+namespace {
+
+using syntax::Aspect;
+
+// These change nothing that a Pada program can observe, or only a layout that Pada chooses for itself.
+constexpr std::array<std::string_view, 39> kAspectsWithoutEffect{"inline",
+                                                                 "inline_always",
+                                                                 "no_inline",
+
+                                                                 "pure",
+                                                                 "pure_function",
+                                                                 "preelaborate",
+                                                                 "preelaborable_initialization",
+                                                                 "elaborate_body",
+                                                                 "export",
+                                                                 "link_name",
+
+                                                                 "alignment",
+
+                                                                 "object_size",
+                                                                 "value_size",
+
+                                                                 "independent",
+                                                                 "independent_components",
+                                                                 "discard_names",
+                                                                 "external_tag",
+                                                                 "iterator_element",
+                                                                 "unreferenced",
+                                                                 "unmodified",
+                                                                 "warnings",
+                                                                 "obsolescent",
+                                                                 "spark_mode",
+                                                                 "global",
+                                                                 "depends",
+                                                                 "refined_global",
+                                                                 "refined_depends",
+                                                                 "abstract_state",
+                                                                 "refined_state",
+                                                                 "initializes",
+                                                                 "ghost",
+                                                                 "annotate",
+                                                                 "volatile_function",
+                                                                 "relative_deadline",
+                                                                 "dispatching_domain",
+                                                                 "exclusive_functions",
+                                                                 "machine_radix",
+                                                                 "remote_types",
+                                                                 "secondary_stack_size"};
+
+constexpr std::array<std::string_view, 16> kUnsupportedAspects{"type_invariant",
+                                                               "invariant",
+                                                               "storage_pool",
+                                                               "default_storage_pool",
+                                                               "read",
+                                                               "write",
+                                                               "input",
+                                                               "output",
+                                                               "stream_size",
+                                                               "attach_handler",
+                                                               "interrupt_handler",
+                                                               "unchecked_union",
+                                                               "contract_cases",
+                                                               "max_entry_queue_length",
+                                                               "max_queue_length",
+                                                               "predicate_failure"};
+
+Type* typeOf(const Entity& entity) {
+  if (const auto* name = entity.as<SubtypeName>()) return &edit(*name->subtype->type);
+  const auto* object = entity.as<Object>();
+  return object != nullptr ? &edit(*object->subtype->type) : nullptr;
+}
+
+void misplaced(Context& cx, const Entity& entity, const Aspect& aspect) {
+  cx.error(aspect.mark.span, "'{}' does not apply to '{}'", aspect.mark.span.text(), entity.name);
+}
+
+bool isOn(Context& cx, const Aspect& aspect) {
+  if (aspect.value == nullptr) return true;
+  return requireStatic(cx, resolve(cx, *aspect.value, *cx.standard.boolean), "the value of this aspect").value_or(0) ==
+         1;
+}
+
+std::string_view nameGiven(const Aspect& aspect) {
+  const auto* name = aspect.value->as<syntax::Name>();
+  return name != nullptr ? name->identifier.key : "";
+}
+
+void applySharing(Context& cx, Entity& entity, const Aspect& aspect) {
+  if (!isOn(cx, aspect)) return;
+  const bool isAtomic = aspect.mark.key.starts_with("atomic");
+  const auto mark = [&](auto& shared) { (isAtomic ? shared.isAtomic : shared.isVolatile) = true; };
+  Type* type = typeOf(entity);
+  if (aspect.mark.key.ends_with("components")) {
+    if (type == nullptr || !type->shape().is(TypeClass::kArray)) return misplaced(cx, entity, aspect);
+    (isAtomic ? type->shape().atomicComponents : type->shape().volatileComponents) = true;
+  } else if (auto* object = entity.as<Object>()) {
+    mark(*object);
+  } else if (auto* component = entity.as<Component>()) {
+    mark(*component);
+  } else if (type != nullptr) {
+    mark(*type);
+  } else {
+    misplaced(cx, entity, aspect);
+  }
+}
+
+Intrinsic intrinsicNamed(std::string_view key) {
+  return llvm::StringSwitch<Intrinsic>(key)
+      .Case("unchecked_conversion", Intrinsic::kUncheckedConversion)
+      .Case("unchecked_deallocation", Intrinsic::kUncheckedDeallocation)
+      .Case("shift_left", Intrinsic::kShiftLeft)
+      .Case("shift_right", Intrinsic::kShiftRight)
+      .Case("shift_right_arithmetic", Intrinsic::kShiftRightArithmetic)
+      .Case("rotate_left", Intrinsic::kRotateLeft)
+      .Case("rotate_right", Intrinsic::kRotateRight)
+      .Case("atomic_exchange", Intrinsic::kAtomicExchange)
+      .Case("atomic_compare_and_exchange", Intrinsic::kAtomicCompareAndExchange)
+      .Case("atomic_wrapping_add", Intrinsic::kAtomicWrappingAdd)
+      .Case("here", Intrinsic::kCallSite)
+      .Default(Intrinsic::kNone);
+}
+
+void applyImport(Context& cx, Entity& entity, const Aspect& aspect) {
+  if (!isOn(cx, aspect)) return;
+  if (auto* subprogram = entity.as<Subprogram>()) {
+    subprogram->isImported = subprogram->isCompleted = true;
+    if (subprogram->externalName.empty()) subprogram->externalName = subprogram->key;
+    if (subprogram->result != nullptr && !subprogram->result->shape().isElementary() &&
+        intrinsicNamed(entity.key) == Intrinsic::kNone && !cx.now.isInGeneric) {
+      cx.diagnostics.unsupported(aspect.mark.span, "importing a function whose result is composite");
+    }
+  } else if (auto* object = entity.as<Object>()) {
+    object->isImported = true;
+    if (std::exchange(object->isDeferred, false)) emitObject(cx, *object);
+    if (object->externalName.empty()) object->externalName = object->key;
+  } else {
+    misplaced(cx, entity, aspect);
+  }
+}
+
+void applyConvention(Context& cx, Entity& entity, const Aspect& aspect) {
+  auto* subprogram = entity.as<Subprogram>();
+  if (subprogram == nullptr) return;
+  const std::string_view name = nameGiven(aspect);
+  subprogram->convention = name == "runtime"     ? Convention::kRuntime
+                           : name == "intrinsic" ? Convention::kIntrinsic
+                                                 : Convention::kC;
+  if (name != "intrinsic") return;
+  subprogram->intrinsic = intrinsicNamed(entity.key);
+  if (subprogram->intrinsic == Intrinsic::kNone)
+    cx.diagnostics.unsupported(aspect.value->span, fmt::format("the intrinsic '{}'", entity.name));
+}
+
+void applyExternalName(Context& cx, Entity& entity, const Aspect& aspect) {
+  const auto* string = aspect.value->as<syntax::String>();
+  if (string == nullptr) {
+    cx.diagnostics.unsupported(aspect.value->span, "an external name that is not a string literal");
+  } else if (auto* subprogram = entity.as<Subprogram>()) {
+    subprogram->externalName = string->bytes;
+  } else if (auto* object = entity.as<Object>()) {
+    object->externalName = string->bytes;
+  }
+}
+
+void applyContract(Context& cx, Entity& entity, const Aspect& aspect) {
+  auto* subprogram = entity.as<Subprogram>();
+  if (subprogram == nullptr || subprogram->inner == nullptr) return misplaced(cx, entity, aspect);
+  const bool isPost = aspect.mark.key.starts_with("post");
+  cx.now.deferredAspects->emplace_back([&cx, subprogram, isPost, value = aspect.value, policies = cx.now.policies] {
+    const Inside inside(cx, *subprogram->inner);
+    const llvm::SaveAndRestore frame(cx.now.subprogram, subprogram);
+    const llvm::SaveAndRestore policy(cx.now.policies, policies);
+    const llvm::SaveAndRestore<const Type*> declaring(cx.now.declaringType, nullptr);
+    const llvm::SaveAndRestore post(cx.now.postconditionOf, isPost ? subprogram : nullptr);
+    const Expr* test = resolveCondition(cx, *value);
+    if ((policies.ignoredAssertions & (isPost ? kPost : kPre)) != 0) return;
+    const Span span = value->span;
+    (isPost ? subprogram->postconditions : subprogram->preconditions)
+        .push_back(
+            {test, fmt::format("failed {}condition from {}:{}", isPost ? "post" : "pre",
+                               llvm::sys::path::filename(span.file->path()).str(), span.file->lineOf(span.offset))});
+  });
+}
+
+void applyPredicate(Context& cx, Entity& entity, const Aspect& aspect) {
+  auto* name = entity.as<SubtypeName>();
+  if (name == nullptr) return misplaced(cx, entity, aspect);
+  auto* predicate = cx.arena.make<Predicate>();
+  predicate->isChecked = (cx.now.policies.ignoredAssertions & kPredicate) == 0;
+  predicate->isStatic = aspect.mark.key == "static_predicate";
+  auto* unchecked = cx.arena.make<Subtype>(*name->subtype);
+  const auto analyze = [&cx, name, predicate, unchecked, value = aspect.value] {
+    const Inside inside(cx, newRegion(cx, Region::Kind::kLocal, nullptr));
+    Object& instance = newObject(cx, {name->key, name->span}, *unchecked->type->base);
+    instance.isConstant = true;
+    declareUnchecked(cx.region(), instance);
+    predicate->instance = &instance;
+    predicate->condition = resolveCondition(cx, *value);
+    if (!predicate->isStatic || !unchecked->shape().isDiscrete()) return;
+    predicate->values = valuesSatisfying(*predicate->condition, instance);
+    if (!predicate->values && !isError(predicate->condition->type()))
+      cx.error(value->span, "this is not a static predicate");
+  };
+  if (predicate->isStatic) {
+    analyze();
+  } else {
+    cx.now.deferredAspects->emplace_back(analyze);
+  }
+  name->subtype->predicates.push_back(predicate);
+}
+
+void applyDefault(Context& cx, Entity& entity, const Aspect& aspect) {
+  Type* type = entity.is<SubtypeName>() ? typeOf(entity) : nullptr;
+  const bool isOfComponents = aspect.mark.key == "default_component_value";
+  if (type == nullptr || !(isOfComponents ? type->shape().is(TypeClass::kArray) : type->shape().isScalar()))
+    return misplaced(cx, entity, aspect);
+  type->defaultValue = resolve(cx, *aspect.value, isOfComponents ? *type->shape().component : *type->first);
+  requireStatic(cx, type->defaultValue, "a default value");
+}
+
+void applyScheduling(Context& cx, Entity& entity, const Aspect& aspect) {
+  const std::string_view key = aspect.mark.key;
+  const bool isPriority = key.ends_with("priority");
+  const Type* type = typeOf(entity);
+  const Expr* value = nullptr;
+  if (aspect.value != nullptr) {
+    value = isPriority ? resolve(cx, *aspect.value, *cx.standard.integer) : resolveInteger(cx, *aspect.value);
+    if (isPriority) value = convert(cx, value, librarySubtype(cx, "system", "any_priority", value->span), value->span);
+  } else {
+    value = boundOf(cx, librarySubtype(cx, "system", "any_priority", aspect.mark.span), AttributeId::kLast,
+                    aspect.mark.span);
+  }
+  if (const auto* main = entity.as<Subprogram>()) {
+    if (isPriority) cx.priorities[main] = value;
+  } else if (type != nullptr && (type->shape().is(TypeClass::kTask) || (isPriority && type->shape().isConcurrent()))) {
+    Shape& shape = type->shape();
+    (isPriority ? shape.priority : key == "cpu" ? shape.cpu : shape.storageSize) = value;
+  } else if (type == nullptr || key != "storage_size" || !type->shape().isAccess()) {
+    misplaced(cx, entity, aspect);
+  }
+}
+
+void applyAddress(Context& cx, Entity& entity, const Aspect& aspect) {
+  auto* object = entity.as<Object>();
+  if (object == nullptr) {
+    cx.diagnostics.unsupported(aspect.mark.span, "an address for anything but an object");
+    return;
+  }
+  object->address = resolve(cx, *aspect.value, librarySubtype(cx, "system", "address", aspect.mark.span));
+  object->isStatic = false;
+}
+
+void applySizeOrSmall(Context& cx, Entity& entity, const Aspect& aspect) {
+  const std::optional<Exact> value = requireStatic(cx, resolveAlone(cx, *aspect.value), "the value of this aspect");
+  Type* type = entity.is<SubtypeName>() ? typeOf(entity) : nullptr;
+  if (!value || type == nullptr) return;
+  Shape& shape = type->shape();
+  if (aspect.mark.key == "size") {
+    type->specifiedSize = value->toDiscrete();
+    const bool isMachineSize = *value == 16 || *value == 32 || *value == 64;
+    if (shape.definer == type && (shape.isDiscrete() || shape.is(TypeClass::kFixed)) && isMachineSize)
+      shape.bits = std::max(shape.bits, static_cast<unsigned>(value->toDiscrete()));
+  } else if (shape.is(TypeClass::kFixed) && shape.definer == type && *value > 0 && *value <= shape.delta) {
+    shape.small = *value;
+    chooseFixedPointSize(cx, *type);
+  } else {
+    cx.error(aspect.value->span,
+             "a small must be that of a new fixed point type, positive, and no greater than its delta");
+  }
+}
+
+void applyLayout(Context& /*cx*/, Entity& entity, const Aspect& /*aspect*/) {
+  if (const Type* type = typeOf(entity)) type->shape().hasLayoutRequest = true;
+}
+
+void applyNoReturn(Context& cx, Entity& entity, const Aspect& aspect) {
+  if (auto* subprogram = entity.as<Subprogram>()) subprogram->neverReturns = isOn(cx, aspect);
+}
+
+void applyNaming(Context& cx, Entity& entity, const Aspect& aspect) {
+  if (!entity.is<SubtypeName>() || nameGiven(aspect).empty()) return misplaced(cx, entity, aspect);
+  const std::string_view key = aspect.mark.key;
+  NamingAspects& aspects = cx.namingAspects[typeOf(entity)];
+  (key == "implicit_dereference" ? aspects.implicitDereference
+   : key == "constant_indexing"  ? aspects.constantIndexing
+   : key == "variable_indexing"  ? aspects.variableIndexing
+                                 : aspects.defaultIterator) = nameGiven(aspect);
+}
+
+void applySynchronization(Context& cx, Entity& entity, const Aspect& aspect) {
+  auto* procedure = entity.as<Subprogram>();
+  const Type* type = procedure != nullptr ? procedure->controllingType : nullptr;
+  if (type == nullptr || procedure->result != nullptr ||
+      (synchronizationOf(*type) == Synchronization::kNone && !type->shape().isConcurrent()))
+    return misplaced(cx, entity, aspect);
+  procedure->mustBeEntry = nameGiven(aspect) == "by_entry";
+  procedure->mustBeProtectedProcedure = nameGiven(aspect) == "by_protected_procedure";
+  const auto differs = [&](const Subprogram* inherited) {
+    return (inherited->mustBeEntry && !procedure->mustBeEntry) ||
+           (inherited->mustBeProtectedProcedure && !procedure->mustBeProtectedProcedure);
+  };
+  if (llvm::any_of(procedure->ancestors, differs))
+    cx.error(aspect.value->span, "this must be the kind of synchronization that is inherited");
+  if (procedure->mustBeEntry && type->shape().isConcurrent())
+    cx.error(aspect.value->span, "'{}' is not an entry", procedure->name);
+  if (procedure->mustBeProtectedProcedure && synchronizationOf(*type) == Synchronization::kTask)
+    cx.error(aspect.value->span, "a task cannot have a protected procedure");
+}
+
+void applyEnumerationCodes(Context& cx, const Type& type, const syntax::Aggregate& aggregate) {
+  Shape& shape = type.shape();
+  if (shape.definer != &type || aggregate.associations.size() != shape.literals.size()) {
+    cx.diagnostics.unsupported(aggregate.span, "codes for anything but each literal of a new enumeration type");
+    return;
+  }
+  shape.codes.resize(shape.literals.size());
+  for (std::size_t i = 0; i < shape.codes.size(); ++i) {
+    const auto& [choices, value] = aggregate.associations[i];
+    const Exact position =
+        choices.empty() ? Exact(i) : requireStatic(cx, resolve(cx, *choices[0], *type.base), "a choice").value_or(0);
+    shape.codes[static_cast<std::size_t>(position.toDiscrete())] =
+        requireStatic(cx, resolveInteger(cx, *value), "a code").value_or(0).toDiscrete();
+  }
+  Discrete next = 0;
+  if (llvm::all_of(shape.codes, [&](Discrete code) { return code == next++; })) shape.codes.clear();
+}
+
+}  // namespace
+
+bool applyAspect(Context& cx, Entity& entity, const Aspect& aspect) {
+  using Handler = void (*)(Context&, Entity&, const Aspect&);
+  const std::string_view key = aspect.mark.key;
+  if (llvm::is_contained(kUnsupportedAspects, key) || aspect.isClassWide) {
+    cx.diagnostics.unsupported(aspect.mark.span,
+                               fmt::format("aspect {}{}", aspect.mark.span.text(), aspect.isClassWide ? "'Class" : ""));
+    return true;
+  }
+  const Handler handler =
+      llvm::StringSwitch<Handler>(key)
+          .Cases("atomic", "volatile", "atomic_components", "volatile_components", applySharing)
+          .Case("import", applyImport)
+          .Case("convention", applyConvention)
+          .Case("external_name", applyExternalName)
+          .Cases("pre", "post", "precondition", "postcondition", applyContract)
+          .Cases("static_predicate", "dynamic_predicate", "predicate", applyPredicate)
+          .Cases("default_value", "default_component_value", applyDefault)
+          .Cases("priority", "interrupt_priority", "storage_size", "cpu", applyScheduling)
+          .Case("address", applyAddress)
+          .Case("no_return", applyNoReturn)
+          .Cases("pack", "component_size", "bit_order", "scalar_storage_order", applyLayout)
+          .Cases("size", "small", applySizeOrSmall)
+          .Cases("implicit_dereference", "constant_indexing", "variable_indexing", "default_iterator", applyNaming)
+          .Case("synchronization", applySynchronization)
+          .Default(nullptr);
+  if (handler == nullptr) return llvm::is_contained(kAspectsWithoutEffect, key);
+  const bool isSwitch = llvm::is_contained<Handler>({applySharing, applyImport, applyLayout, applyNoReturn}, handler);
+  if (aspect.value == nullptr && !isSwitch && key != "interrupt_priority") {
+    cx.error(aspect.mark.span, "'{}' needs a value", aspect.mark.span.text());
+  } else {
+    handler(cx, entity, aspect);
+  }
+  return true;
+}
+
+void applyAspects(Context& cx, Entity& entity, const syntax::Decl& declaration) {
+  for (const Aspect& aspect : declaration.aspects) {
+    if (!applyAspect(cx, entity, aspect))
+      cx.diagnostics.warning(aspect.mark.span, "unknown aspect '{}' is ignored", aspect.mark.span.text());
+  }
+}
+
+void applyRepresentation(Context& cx, const syntax::Representation& clause) {
+  const auto* attribute = clause.target->as<syntax::Attribute>();
+  const syntax::Expr& name = attribute != nullptr ? *attribute->prefix : *clause.target;
+  const Denotation& target = denote(cx, name);
+  Entity* entity = target.entity != nullptr   ? target.entity
+                   : target.callables.empty() ? nullptr
+                                              : &edit(*target.callables[0].subprogram);
+  if (target.isError) return;
+  if (entity == nullptr || entity->region != &cx.region()) {
+    cx.error(name.span, "'{}' must be declared in the same list of declarations as this clause", name.span.text());
+  } else if (attribute != nullptr) {
+    if (!applyAspect(cx, *entity, {attribute->designator, false, clause.value})) {
+      cx.error(attribute->designator.span, "'{} cannot be specified", attribute->designator.span.text());
+    }
+  } else if (target.subtype == nullptr) {
+    cx.error(name.span, "'{}' is not a type", name.span.text());
+  } else if (clause.value != nullptr && clause.value->is<syntax::Aggregate>()) {
+    applyEnumerationCodes(cx, *target.subtype->type, clause.value->to<syntax::Aggregate>());
+  } else {
+    target.subtype->shape().hasLayoutRequest = true;
+  }
+}
+
+}  // namespace pada::semantics

@@ -1,0 +1,263 @@
+// Task and protected units, and their entries (RM 9.1, 9.4, 9.5.2).
+#include "frontend/semantics/semantics.h"
+
+namespace pada::semantics {
+namespace {
+
+const char* unitKind(bool isTask) { return isTask ? "task" : "protected"; }
+
+void declareEntry(Context& cx, Type& type, const syntax::Entry& declaration) {
+  const Subtype* family =
+      declaration.family != nullptr ? &resolveDiscreteRange(cx, *declaration.family, nullptr) : nullptr;
+  Subprogram& entry = newSubprogram(cx, declaration.name, declaration.profile);
+  entry.role = Role::kEntry;
+  entry.concurrentType = &type;
+  entry.family = family;
+  for (const Object* parameter : entry.parameters) {
+    const Shape& shape = parameter->subtype->shape();
+    if (type.shape().is(TypeClass::kTask) && shape.isAnonymous)
+      cx.illegal(parameter->span, "an entry of a task cannot have an access parameter");
+    if (parameter->isAliased) cx.illegal(parameter->span, "an entry cannot have an aliased parameter");
+  }
+  if (family != nullptr && declaration.overriding != syntax::Overriding::kUnstated) {
+    cx.error(declaration.span, "an entry family cannot have an overriding indicator");
+  }
+  type.shape().entries.push_back(&entry);
+  declareOverloadable(cx, entry, family != nullptr ? syntax::Overriding::kUnstated : declaration.overriding);
+  applyAspects(cx, entry, declaration);
+}
+
+void declareMember(Context& cx, Type& type, const syntax::Decl& item) {
+  const Replaced fresh(cx.denotations);
+  const bool isTask = type.shape().is(TypeClass::kTask);
+  const auto* subprogram = item.as<syntax::Subprogram>();
+  if (const auto* entry = item.as<syntax::Entry>()) {
+    declareEntry(cx, type, *entry);
+  } else if (const auto* pragma = item.as<syntax::Pragma>()) {
+    analyzePragma(cx, *pragma);
+  } else if (const auto* clause = item.as<syntax::Representation>()) {
+    applyRepresentation(cx, *clause);
+  } else if (isTask) {
+    cx.error(item.span, "the declaration of a task can hold only entries");
+  } else if (subprogram != nullptr && subprogram->form == syntax::SubprogramForm::kDeclaration) {
+    declareSubprogram(cx, *subprogram);
+  } else if (const auto* components = item.as<syntax::Object>()) {
+    if (cx.part() == Part::kVisible)
+      cx.error(item.span, "the components of a protected unit belong in its private part");
+    declareComponents(cx, type, *components, nullptr);
+  } else {
+    cx.error(item.span, "a protected declaration can hold only entries, subprogram declarations and components");
+  }
+}
+
+void checkProgenitors(Context& cx, const Type& type, const syntax::Concurrent& declaration) {
+  const Synchronization excluded = declaration.isTask ? Synchronization::kProtected : Synchronization::kTask;
+  for (const syntax::Expr* name : declaration.progenitors) {
+    const Type& progenitor = *resolveMark(cx, *name).type;
+    if (!progenitor.isInterface || (progenitor.isDeclaredLimited && synchronizationOf(progenitor) != excluded))
+      continue;
+    cx.illegal(name->span, "a {0} type can implement only limited, synchronized and {0} interfaces",
+               unitKind(type.shape().is(TypeClass::kTask)));
+  }
+}
+
+void defineConcurrent(Context& cx, Type& type, Entity& owner, const syntax::Concurrent& declaration) {
+  Shape& shape = type.shape();
+  shape.typeClass = declaration.isTask ? TypeClass::kTask : TypeClass::kProtected;
+  shape.members = &newRegion(cx, Region::Kind::kType, &owner);
+  shape.members->type = &type;
+  addProgenitors(cx, type, declaration.progenitors);
+  checkProgenitors(cx, type, declaration);
+  if (!declaration.progenitors.empty()) makeTagged(cx, type);
+  inheritPrimitives(cx, type);
+  if (declaration.isTask) {
+    shape.taskBody = cx.entity<Subprogram>(declaration.name);
+    shape.taskBody->role = Role::kTaskBody;
+    shape.taskBody->enclosing = cx.now.subprogram;
+    shape.taskBody->concurrentType = &type;
+  }
+  const Inside inside(cx, *shape.members);
+  const llvm::SaveAndRestore<const Type*> declaring(cx.now.declaringType, &type);
+  declareDiscriminants(cx, type, declaration.discriminants);
+  applyAspects(cx, owner, declaration);
+  withDeferredAspects(cx, [&] {
+    for (const syntax::Decl* item : declaration.visiblePart) declareMember(cx, type, *item);
+    cx.now.open.back().part = Part::kPrivate;
+    for (const syntax::Decl* item : declaration.privatePart) declareMember(cx, type, *item);
+  });
+}
+
+void analyzeProtectedItems(Context& cx, const syntax::Decls& items) {
+  for (const syntax::Decl* item : items) {
+    const Replaced fresh(cx.denotations);
+    const auto* subprogram = item->as<syntax::Subprogram>();
+    if (const auto* entry = item->as<syntax::EntryBody>()) {
+      analyzeEntryBody(cx, *entry);
+    } else if (item->is<syntax::Pragma>() || item->is<syntax::Representation>() ||
+               (subprogram != nullptr && subprogram->form != syntax::SubprogramForm::kStub &&
+                subprogram->form != syntax::SubprogramForm::kRenaming)) {
+      analyzeDeclaration(cx, *item);
+    } else {
+      cx.error(item->span, "a protected body can hold only subprograms and entry bodies");
+    }
+  }
+}
+
+// The profile of an operation of a progenitor, as seen with the object for its prefix.
+std::optional<Profile> prefixedProfile(const Type& type, const Subprogram& operation) {
+  if (operation.parameters.empty() || &operandType(*operation.parameters[0]->subtype) != &type) return std::nullopt;
+  return Profile{llvm::ArrayRef(operation.parameters).drop_front(), operation.result};
+}
+
+bool implements(const Type& type, const Subprogram& member, const Subprogram& operation) {
+  const std::optional<Profile> profile = prefixedProfile(type, operation);
+  return member.key == operation.key && member.family == nullptr && profile &&
+         conforms(*profile, profileOf(member), Conformance::kType);
+}
+
+void checkImplementation(Context& cx, const Type& type, const Subprogram& member, const Subprogram& operation) {
+  checkConformance(cx, profileOf(member), *prefixedProfile(type, operation), Conformance::kSubtype, member.span,
+                   operation);
+  const Object& object = *operation.parameters[0];
+  const bool isConstant =
+      object.subtype->shape().isAnonymous ? object.subtype->shape().isToConstant : object.mode == Mode::kIn;
+  if (isConstant != (member.role == Role::kFunction) && (isConstant || member.role == Role::kFunction)) {
+    cx.illegal(member.span, "'{}' cannot implement an operation whose first parameter is a {}", member.name,
+               isConstant ? "constant" : "variable")
+        .note(object.span, "declared here");
+  }
+  if (operation.mustBeEntry && member.role != Role::kEntry)
+    cx.illegal(member.span, "'{}' must be implemented by an entry", member.name);
+  if (operation.mustBeProtectedProcedure && member.role != Role::kProcedure)
+    cx.illegal(member.span, "'{}' must be implemented by a protected procedure", member.name);
+}
+
+}  // namespace
+
+void declareConcurrent(Context& cx, const syntax::Concurrent& declaration) {
+  Object* single = nullptr;
+  Entity* owner = nullptr;
+  Type* type = nullptr;
+  if (declaration.isType) {
+    SubtypeName& name = beginType(cx, declaration.name);
+    owner = &name;
+    type = &edit(*name.subtype->type);
+  } else {
+    type = &newType(cx, declaration.name.span.text(), declaration.name.span, TypeClass::kOpaque);
+    owner = single = &newObject(cx, declaration.name, *type->first);
+    declare(cx, *single);
+  }
+  defineConcurrent(cx, *type, *owner, declaration);
+  implementInterfaces(cx, *type);
+  endType(cx, *type);
+  if (declaration.isTask) markBody(cx, *type->shape().taskBody, false);
+  if (single == nullptr) return;
+  emitObject(cx, *single);
+  if (declaration.isTask) warnIfInProtectedAction(cx, declaration.name.span, "creating a task");
+}
+
+void analyzeConcurrentBody(Context& cx, const syntax::ConcurrentBody& body) {
+  const Shape* shape = nullptr;
+  findCompleted(cx, body.name, [&](Entity& entity) {
+    const Subtype* subtype = entity.is<SubtypeName>() ? entity.to<SubtypeName>().subtype
+                             : entity.is<Object>()    ? entity.to<Object>().subtype
+                                                      : nullptr;
+    if (subtype != nullptr && subtype->shape().is(body.isTask ? TypeClass::kTask : TypeClass::kProtected) &&
+        subtype->shape().members->owner == &entity)
+      shape = &subtype->shape();
+    return shape != nullptr;
+  });
+  if (shape == nullptr || std::exchange(shape->members->hasBody, true)) {
+    cx.error(body.name.span,
+             shape == nullptr ? fmt::runtime("there is no {} declaration of '{}' here for this body")
+                              : fmt::runtime("the {} unit '{}' already has a body"),
+             unitKind(body.isTask), body.name.span.text());
+    return;
+  }
+  if (body.isTask) markBody(cx, *shape->taskBody, true);
+  const Inside inside(cx, *shape->members, Part::kBody);
+  if (body.isTask) {
+    analyzeFrame(cx, *shape->taskBody, body.body, body.span);
+    return;
+  }
+  withDeferredAspects(cx, [&] { analyzeProtectedItems(cx, body.body.declarations); });
+  checkCompletions(cx, *shape->members);
+}
+
+void analyzeEntryBody(Context& cx, const syntax::EntryBody& body) {
+  const Subtype* family = body.family != nullptr ? &resolveDiscreteRange(cx, *body.family, nullptr) : nullptr;
+  const Subprogram& repeated = newSubprogram(cx, body.name, body.profile);
+  Entity* found = findCompleted(cx, body.name, [&](Entity& entity) {
+    const auto* entry = entity.as<Subprogram>();
+    return entry != nullptr && entry->role == Role::kEntry && !entry->isCompleted && areHomographs(*entry, repeated);
+  });
+  if (found == nullptr) {
+    cx.error(body.name.span, "no entry '{}' with this profile lacks a body", body.name.span.text());
+    return;
+  }
+  Subprogram& entry = *found->as<Subprogram>();
+  checkConformance(cx, profileOf(repeated), profileOf(entry), Conformance::kFull, body.name.span, entry);
+  const Inside inside(cx, *entry.inner);
+  const auto isKnownToDiffer = [&] {
+    const std::optional<Interval> given = family->knownInterval();
+    const std::optional<Interval> declared = entry.family->knownInterval();
+    return !isSameType(*family->type, *entry.family->type) || given.has_value() != declared.has_value() ||
+           (given && (given->low != declared->low || given->high != declared->high));
+  };
+  if ((family == nullptr) != (entry.family == nullptr) || (family != nullptr && isKnownToDiffer())) {
+    cx.illegal(body.name.span, "the family index of this body does not conform to the declaration of '{}'", entry.name)
+        .note(entry.span, "declared here");
+  }
+  if (family != nullptr) {
+    Object& index = newObject(cx, body.index, entry.family != nullptr ? *entry.family : *family);
+    index.isConstant = true;
+    declare(cx, index);
+    entry.familyIndex = &index;
+  }
+  {
+    const llvm::SaveAndRestore<const Subprogram*> barrier(cx.now.barrierOf, &entry);
+    const llvm::SaveAndRestore frame(cx.now.subprogram, &entry);
+    entry.barrier = resolveCondition(cx, *body.barrier);
+  }
+  analyzeFrame(cx, entry, body.body, body.span);
+}
+
+void checkAgainstMembers(Context& cx, const Type& type, const Subprogram& primitive) {
+  for (const Entity* member : declaredAs(*type.shape().members, primitive.key)) {
+    if (!member->is<Subprogram>() || !implements(type, member->to<Subprogram>(), primitive)) continue;
+    cx.illegal(primitive.span, "with a prefix, '{}' could not be told from an operation of {}", primitive.name,
+               describe(type))
+        .note(member->span, "declared here");
+  }
+}
+
+const Subprogram* implementedOperation(const Type& type, const Subprogram& member) {
+  const auto found = llvm::find_if(type.primitives, [&](const Subprogram* operation) {
+    return !operation->ancestors.empty() && implements(type, member, *operation);
+  });
+  return found != type.primitives.end() ? *found : nullptr;
+}
+
+// An inherited operation gets a body that calls the entry or protected subprogram which implements it.
+void implementInterfaces(Context& cx, Type& type) {
+  for (const Entity* entity : type.shape().members->declared) {
+    const auto* member = entity->as<Subprogram>();
+    const Subprogram* operation = member != nullptr ? implementedOperation(type, *member) : nullptr;
+    if (operation == nullptr) continue;
+    if (!operation->isInherited) {
+      cx.illegal(member->span, "'{}' is also overridden by a subprogram", member->name).note(operation->span, "here");
+      continue;
+    }
+    checkImplementation(cx, type, *member, *operation);
+    auto* call = cx.expr<Call>(member->span, member->result != nullptr ? member->result : cx.standard.noValue->base);
+    call->callee = {member, dereferenceIfAccess(cx, nameOf(cx, *operation->parameters[0], member->span))};
+    for (const Object* parameter : llvm::drop_begin(operation->parameters))
+      call->arguments.push_back(nameOf(cx, *parameter, member->span));
+    Subprogram& wrapper = edit(*operation);
+    wrapper.alias = nullptr;
+    wrapper.isAbstract = false;
+    forwardTo(cx, wrapper, call);
+  }
+}
+
+}  // namespace pada::semantics

@@ -1,0 +1,59 @@
+// The order in which library units are elaborated (RM 10.2).
+//
+// Each comes after the declarations that it needs, and a body comes as early as it can. So whatever the pragmas
+// Elaborate, Elaborate_All and Elaborate_Body ask for holds, wherever any order can give it.
+#include "frontend/semantics/semantics.h"
+
+namespace pada::semantics {
+namespace {
+
+using State = LibraryUnit::State;
+
+class Orderer {
+ public:
+  explicit Orderer(Stmts& items) : items_(items) {}
+
+  void place(LibraryUnit& unit) {
+    if (unit.elaboration != State::kNew) return;
+    unit.elaboration = State::kStarted;
+    for (LibraryUnit* needed : unit.needs) place(*needed);
+    llvm::append_range(items_, unit.items);
+    unit.elaboration = State::kDone;
+    if (unit.body != nullptr) waiting_.push_back(unit.body);
+    placeReadyBodies();
+  }
+
+ private:
+  static bool isBlocked(const LibraryUnit& unit, llvm::DenseSet<const LibraryUnit*>& seen) {
+    if (unit.elaboration != State::kNew) return unit.elaboration == State::kStarted;
+    return seen.insert(&unit).second &&
+           llvm::any_of(unit.needs, [&](const LibraryUnit* needed) { return isBlocked(*needed, seen); });
+  }
+
+  void placeReadyBodies() {
+    for (;;) {
+      const auto ready = llvm::find_if(waiting_, [](const LibraryUnit* body) {
+        llvm::DenseSet<const LibraryUnit*> seen;
+        return !isBlocked(*body, seen);
+      });
+      if (ready == waiting_.end()) return;
+      LibraryUnit& body = **ready;
+      waiting_.erase(ready);
+      place(body);
+    }
+  }
+
+  Stmts& items_;
+  std::vector<LibraryUnit*> waiting_;
+};
+
+}  // namespace
+
+void orderElaboration(Context& cx, LibraryUnit& main) {
+  Orderer orderer(cx.program.libraryItems);
+  for (LibraryUnit* needed : main.needs) orderer.place(*needed);
+  for (const auto& view : cx.limitedViews) orderer.place(*cx.units[view.first]);
+  orderer.place(main);
+}
+
+}  // namespace pada::semantics

@@ -1,0 +1,325 @@
+// Expressions other than names: literals, membership tests, allocators and the conditional forms (RM 4.2 to 4.8).
+#include "frontend/semantics/semantics.h"
+
+namespace pada::semantics {
+namespace {
+
+Denotation only(Meaning meaning) { return {{std::move(meaning)}}; }
+
+Denotation denoteNumber(Context& cx, const syntax::Number& number) {
+  Exact value = Exact::parse(number.digits, number.base);
+  if (number.exponent != 0) value = value * Exact(number.base).power(number.exponent);
+  return only(meaningOf(literal(
+      cx, std::move(value), number.isReal ? *cx.standard.universalReal : *cx.standard.universalInteger, number.span)));
+}
+
+Denotation denoteString(Context& cx, const syntax::String& string) {
+  const auto isString = [&cx](const Type& type) {
+    const Shape& shape = viewOf(cx, type);
+    return shape.is(TypeClass::kArray) && shape.indexes.size() == 1 && viewOf(cx, *shape.component->type).isCharacter;
+  };
+  const auto build = [&cx, &string](const Subtype& expected) {
+    return resolveString(cx, string, *expected.shape().component, *expected.type->base);
+  };
+  return only({cx.standard.anyString, build, isString});
+}
+
+Denotation denoteNull(Context& cx, Span span) {
+  return only({cx.standard.anyAccess,
+               [&cx, span](const Subtype& expected) { return cx.expr<Null>(span, expected.type->base); },
+               [&cx](const Type& type) { return viewOf(cx, type).isAccess(); }});
+}
+
+Denotation denoteAggregate(Context& cx, const syntax::Aggregate& aggregate) {
+  const auto isComposite = [&cx, &aggregate](const Type& type) {
+    const Shape& shape = viewOf(cx, type);
+    return shape.is(TypeClass::kRecord) || (shape.is(TypeClass::kArray) && aggregate.ancestor == nullptr);
+  };
+  return only({cx.standard.anyAggregate,
+               [&cx, &aggregate](const Subtype& expected) { return resolveAggregate(cx, aggregate, expected); },
+               isComposite});
+}
+
+const Expr* qualify(Context& cx, const Expr* operand, const Subtype& subtype, Span span) {
+  if (operand->is<Literal>()) {
+    if (const Expr* folded = convert(cx, operand, subtype, span); folded->is<Literal>()) return folded;
+  }
+  auto* qualified = cx.expr<Qualified>(span, &subtype);
+  qualified->operand = finishStatic(cx, operand);
+  return qualified;
+}
+
+// In parentheses a name is no longer a variable, nor has it its own subtype.
+Denotation denoteParenthesized(Context& cx, const syntax::Parenthesized& expr) {
+  const Denotation& inner = denote(cx, *expr.operand);
+  if (inner.isError) return erroneous();
+  if (inner.values.empty()) return only(meaningOf(resolveAlone(cx, *expr.operand)));
+  Denotation result;
+  for (const Meaning& meaning : inner.values) {
+    const auto build = [&cx, &meaning, &expr](const Subtype& expected) {
+      const Expr* value = meaning.build(expected);
+      return isVariable(*value) && !isError(value->type()) ? qualify(cx, value, *value->type().base, expr.span) : value;
+    };
+    result.values.push_back(
+        {meaning.type, build,
+         meaning.fits ? [&meaning](const Type& type) { return meaning.fits(type); } : decltype(meaning.fits)(),
+         meaning.rank, meaning.entity});
+  }
+  return result;
+}
+
+Denotation denoteQualified(Context& cx, const syntax::Qualified& expr) {
+  const Subtype& subtype = resolveMark(cx, *expr.mark);
+  return only({subtype.type, [&cx, &expr, &subtype](const Subtype&) {
+                 return qualify(cx, resolveOperand(cx, *expr.operand, subtype), subtype, expr.span);
+               }});
+}
+
+Denotation denoteShortCircuit(Context& cx, const syntax::ShortCircuit& expr) {
+  Denotation result;
+  for (const Type* type : commonTypes(cx, {expr.left, expr.right})) {
+    if (!viewOf(cx, *type).isBoolean) continue;
+    result.values.push_back({type, [&cx, &expr, type](const Subtype&) {
+                               const Expr* left = resolve(cx, *expr.left, *type->base);
+                               const bool decides =
+                                   valueOf(left) != nullptr && valueOf(left)->isZero() == expr.isAndThen;
+                               const llvm::SaveAndRestore skipped(cx.isUnevaluated, cx.isUnevaluated || decides);
+                               const Expr* right = resolve(cx, *expr.right, *type->base);
+                               return decides ? left
+                                              : operation(cx, expr.isAndThen ? Operator::kAndThen : Operator::kOrElse,
+                                                          left, right, *type->base, expr.span);
+                             }});
+  }
+  if (!result.values.empty()) return result;
+  resolve(cx, *expr.left, *cx.standard.boolean);
+  resolve(cx, *expr.right, *cx.standard.boolean);
+  return erroneous();
+}
+
+const Expr* resolveTested(Context& cx, const syntax::Membership& test) {
+  syntax::Exprs values{test.tested};
+  for (const syntax::Expr* choice : test.choices) {
+    if (const auto* range = choice->as<syntax::Range>()) {
+      values.insert(values.end(), {range->low, range->high});
+    } else if (!isRange(cx, *choice)) {
+      values.push_back(choice);
+    } else if (const Type& type = *resolveRange(cx, *choice, nullptr).type;
+               type.isTagged && !test.tested->is<syntax::Aggregate>()) {
+      return resolveIn(cx, *test.tested, "a tagged value", [&](const Type& own) { return isTaggedView(cx, own); });
+    } else {
+      const bool isUniversal = type.shape().isInteger() && fits(cx, *test.tested, *cx.standard.universalInteger->type);
+      return resolveOperand(cx, *test.tested, isUniversal ? *cx.standard.universalInteger : *type.base);
+    }
+  }
+  return resolveOperand(
+      cx, *test.tested,
+      *commonType(cx, values, test.span, "choices of the tested type", [](const Type&) { return true; }).base);
+}
+
+std::optional<bool> staticMembership(const Membership& test) {
+  const Exact* value = valueOf(test.tested);
+  if (value == nullptr) return std::nullopt;
+  bool isMember = false;
+  for (const auto [single, subtype] : test.choices) {
+    if (subtype != nullptr ? !isStaticSubtype(*subtype) || subtype->hasPredicates() : valueOf(single) == nullptr)
+      return std::nullopt;
+    isMember |= subtype != nullptr ? *value >= *subtype->knownFirst() && *value <= *subtype->knownLast()
+                                   : *value == *valueOf(single);
+  }
+  return isMember;
+}
+
+const Expr* resolveMembership(Context& cx, const syntax::Membership& source) {
+  const Subtype& boolean = *cx.standard.boolean;
+  auto* test = cx.expr<Membership>(source.span, &boolean);
+  test->tested = resolveTested(cx, source);
+  const Type& type = test->tested->type();
+  if (isError(type)) return cx.invalid(source.span);
+  for (const syntax::Expr* choice : source.choices) {
+    const bool namesItsType = !choice->is<syntax::Range>() && (type.isTagged || type.shape().isUniversal);
+    test->choices.push_back(isRange(cx, *choice)
+                                ? Choice{nullptr, &resolveRange(cx, *choice, namesItsType ? nullptr : &type)}
+                                : Choice{resolve(cx, *choice, *type.base)});
+  }
+  const std::optional<bool> known = staticMembership(*test);
+  const Expr* result = known ? literal(cx, *known ? 1 : 0, boolean, source.span) : test;
+  return source.negated ? operation(cx, Operator::kNot, nullptr, result, boolean, source.span) : result;
+}
+
+Denotation denoteAllocator(Context& cx, const syntax::Allocator& source) {
+  if (source.subpool != nullptr) cx.diagnostics.unsupported(source.subpool->span, "subpools");
+  const auto* qualified = source.operand->as<syntax::Qualified>();
+  const Subtype& subtype =
+      qualified != nullptr ? resolveMark(cx, *qualified->mark) : resolveIndication(cx, *source.operand);
+  if (isError(*subtype.type)) return erroneous();
+  const auto designates = [&cx, &subtype](const Type& type) {
+    const Shape& shape = viewOf(cx, type);
+    return shape.is(TypeClass::kAccess) && covers(cx, *shape.designated->type, *subtype.type);
+  };
+  const auto build = [&cx, &source, qualified, &subtype](const Subtype& expected) {
+    auto* allocator = cx.expr<Allocator>(source.span, expected.type->base);
+    allocator->allocated = &subtype;
+    requireComplete(cx, subtype, source.span);
+    if (subtype.type->isAbstract)
+      cx.illegal(source.span, "an object of the abstract type {} cannot be allocated", describe(*subtype.type));
+    if (qualified != nullptr) {
+      allocator->initial = resolve(cx, *qualified, subtype);
+      checkLimitedInitialization(cx, *allocator->initial);
+    } else if (isIndefiniteView(cx, subtype)) {
+      cx.illegal(source.span, "{} is unconstrained, so the allocator needs a constraint or a value",
+                 describe(*subtype.type));
+    }
+    const Subtype& designated = *expected.shape().designated;
+    if (subtype.isUnconstrainedArray() && designated.constraint() != nullptr) allocator->allocated = &designated;
+    if (subtype.shape().is(TypeClass::kTask)) warnIfInProtectedAction(cx, source.span, "creating a task");
+    return allocator;
+  };
+  return only({cx.standard.anyAccess, build, designates});
+}
+
+// An expression with several dependent ones has each type that they share, and any other that they all accept.
+Denotation denoteConditional(Context& cx, const syntax::Exprs& dependents,
+                             const std::function<const Expr*(const Subtype&)>& build) {
+  bool hasErrors = false;
+  for (const syntax::Expr* dependent : dependents) hasErrors |= denote(cx, *dependent).isError;
+  if (hasErrors) return erroneous();
+  const auto allFit = [&cx, dependents](const Type& type) {
+    return llvm::all_of(dependents, [&](const syntax::Expr* dependent) { return fits(cx, *dependent, type); });
+  };
+  Denotation result;
+  for (const Type* type : commonTypes(cx, dependents)) {
+    result.values.push_back({type, build, [type](const Type& expected) { return &expected == type; }});
+  }
+  result.values.push_back({cx.standard.any, build, allFit, -1});
+  return result;
+}
+
+const Expr* resolveIf(Context& cx, const syntax::If& source, const Subtype& expected) {
+  auto* choice = cx.expr<If>(source.span, expected.type->base);
+  choice->condition = resolveCondition(cx, *source.condition);
+  const Exact* known = valueOf(choice->condition);
+  const auto dependent = [&](const syntax::Expr& expr, bool isSkipped) {
+    const llvm::SaveAndRestore skipped(cx.isUnevaluated, cx.isUnevaluated || isSkipped);
+    return resolve(cx, expr, expected);
+  };
+  choice->then = dependent(*source.then, known != nullptr && known->isZero());
+  if (source.otherwise != nullptr) {
+    choice->otherwise = dependent(*source.otherwise, known != nullptr && !known->isZero());
+  } else {
+    if (!expected.shape().isBoolean)
+      cx.error(source.span, "an if expression of type {} needs an else part", describe(*expected.type));
+    choice->otherwise = literal(cx, 1, *expected.type->base, source.span);
+  }
+  const Expr* chosen = known == nullptr ? nullptr : known->isZero() ? choice->otherwise : choice->then;
+  return valueOf(chosen) != nullptr ? chosen : choice;
+}
+
+const Expr* resolveCase(Context& cx, const syntax::Case& source, const Subtype& expected) {
+  auto* cases = cx.expr<Case>(source.span, expected.type->base);
+  cases->selector = resolveSelector(cx, *source.selector);
+  std::vector<const syntax::Exprs*> lists;
+  for (const syntax::Association& alternative : source.alternatives) {
+    lists.push_back(&alternative.choices);
+    cases->values.push_back(resolve(cx, *alternative.value, expected));
+  }
+  cases->choices = resolveChoices(cx, lists, *cases->selector->subtype, source.selector->span);
+  const Exact* known = valueOf(cases->selector);
+  for (const auto [intervals, value] : llvm::zip(cases->choices, cases->values)) {
+    const auto holds = [&](Interval interval) { return *known >= interval.low && *known <= interval.high; };
+    if (known != nullptr && valueOf(value) != nullptr && llvm::any_of(intervals, holds)) return value;
+  }
+  return cases;
+}
+
+const Expr* resolveQuantified(Context& cx, const syntax::Quantified& source, const Subtype& expected) {
+  const Replaced fresh(cx.denotations);
+  const Inside inside(cx, newRegion(cx, Region::Kind::kLocal, nullptr));
+  auto* quantified = cx.expr<Quantified>(source.span, expected.type->base);
+  quantified->forAll = source.forAll;
+  quantified->iteration = analyzeIteration(cx, source.iteration);
+  quantified->predicate = resolve(cx, *source.predicate, *expected.type->base);
+  return quantified;
+}
+
+Denotation denoteRaise(Context& cx, const syntax::Raise& source) {
+  const auto build = [&cx, &source](const Subtype& expected) {
+    auto* raise = cx.expr<Raise>(source.span, expected.type->base);
+    raise->exception = resolveException(cx, *source.exception);
+    if (source.message != nullptr) raise->message = resolve(cx, *source.message, *cx.standard.string);
+    return raise;
+  };
+  return only({cx.standard.any, build, [](const Type& type) { return !isPseudo(type); }});
+}
+
+}  // namespace
+
+Denotation denoteExpression(Context& cx, const syntax::Expr& expr) {
+  using Kind = syntax::ExprKind;
+  switch (expr.kind) {
+    case Kind::kNumber: return denoteNumber(cx, expr.to<syntax::Number>());
+    case Kind::kString: return denoteString(cx, expr.to<syntax::String>());
+    case Kind::kNull: return denoteNull(cx, expr.span);
+    case Kind::kAggregate: return denoteAggregate(cx, expr.to<syntax::Aggregate>());
+    case Kind::kParenthesized: return denoteParenthesized(cx, expr.to<syntax::Parenthesized>());
+    case Kind::kQualified: return denoteQualified(cx, expr.to<syntax::Qualified>());
+    case Kind::kShortCircuit: return denoteShortCircuit(cx, expr.to<syntax::ShortCircuit>());
+    case Kind::kAllocator: return denoteAllocator(cx, expr.to<syntax::Allocator>());
+    case Kind::kRaise: return denoteRaise(cx, expr.to<syntax::Raise>());
+    case Kind::kOperation: {
+      const auto& source = expr.to<syntax::Operation>();
+      syntax::Associations operands;
+      for (const syntax::Expr* operand : source.operands) operands.push_back({{}, operand});
+      return denoteOperation(cx, source.symbol, lookUpOperator(cx, source.symbol, nullptr), operands, false, expr.span);
+    }
+    case Kind::kMembership:
+      return only({cx.standard.boolean->type,
+                   [&cx, &expr](const Subtype&) { return resolveMembership(cx, expr.to<syntax::Membership>()); }});
+    case Kind::kIf: {
+      const auto& source = expr.to<syntax::If>();
+      syntax::Exprs dependents{source.then};
+      if (source.otherwise != nullptr) dependents.push_back(source.otherwise);
+      return denoteConditional(cx, dependents,
+                               [&cx, &source](const Subtype& expected) { return resolveIf(cx, source, expected); });
+    }
+    case Kind::kCase: {
+      const auto& source = expr.to<syntax::Case>();
+      syntax::Exprs dependents;
+      for (const syntax::Association& alternative : source.alternatives) dependents.push_back(alternative.value);
+      return denoteConditional(cx, dependents,
+                               [&cx, &source](const Subtype& expected) { return resolveCase(cx, source, expected); });
+    }
+    case Kind::kQuantified:
+      return only({cx.standard.boolean->type,
+                   [&cx, &expr](const Subtype& expected) {
+                     return resolveQuantified(cx, expr.to<syntax::Quantified>(), expected);
+                   },
+                   [&cx](const Type& type) { return viewOf(cx, type).isBoolean; }});
+    default: cx.error(expr.span, "expected an expression"); return erroneous();
+  }
+}
+
+void checkLimitedInitialization(Context& cx, const Expr& value) {
+  if (!isLimitedView(cx, value.type())) return;
+  switch (value.kind) {
+    case ExprKind::kArrayAggregate:
+    case ExprKind::kRecordAggregate:
+    case ExprKind::kCall:
+    case ExprKind::kRaise: return;
+    case ExprKind::kIf:
+      checkLimitedInitialization(cx, *value.to<If>().then);
+      checkLimitedInitialization(cx, *value.to<If>().otherwise);
+      return;
+    case ExprKind::kCase:
+      for (const Expr* dependent : value.to<Case>().values) checkLimitedInitialization(cx, *dependent);
+      return;
+    case ExprKind::kQualified: checkLimitedInitialization(cx, *value.to<Qualified>().operand); return;
+    default: cx.illegal(value.span, "a value of the limited type {} cannot be copied", describe(value.type()));
+  }
+}
+
+const Exception* resolveException(Context& cx, const syntax::Expr& name) {
+  const Entity* exception = resolveEntity(cx, name, EntityKind::kException, "an exception");
+  return exception != nullptr ? &exception->to<Exception>() : nullptr;
+}
+
+}  // namespace pada::semantics

@@ -1,0 +1,133 @@
+// Generic units (RM 12.1, 12.2): analysed once for legality, and to record what their names denote.
+#include "frontend/semantics/semantics.h"
+#include "frontend/syntax/unit_names.h"
+
+namespace pada::semantics {
+namespace {
+
+// Analyses part of a generic, whose declarations elaborate nothing.
+void record(Context& cx, Template& source, llvm::function_ref<void()> analyze) {
+  Stmts unused;
+  const llvm::SaveAndRestore items(cx.now.items, &unused);
+  const llvm::SaveAndRestore isInGeneric(cx.now.isInGeneric, true);
+  const Inside inside(cx, *source.formals);
+  cx.now.recording.push_back(&source);
+  withDeferredAspects(cx, analyze);
+  cx.now.recording.pop_back();
+}
+
+bool isDeclaredWithin(const Template& source, const Entity& entity) {
+  for (const Region* region = entity.region; region != nullptr; region = region->parent) {
+    if (llvm::is_contained(source.ownRegions, region)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+void declareGeneric(Context& cx, const syntax::Generic& declaration) {
+  auto* generic = cx.entity<Generic>(syntax::unitNameOf(*declaration.unit)->identifier);
+  Template& source = *(generic->source = cx.arena.make<Template>());
+  declare(cx, *generic);
+  source.declaration = &declaration;
+  source.setting = cx.now;
+  source.formals = &newRegion(cx, Region::Kind::kFormals, generic);
+  source.ownRegions = {source.formals};
+  for (const OpenRegion& open : cx.now.open) {
+    if (generic->isLibraryUnit && open.region->kind == Region::Kind::kFormals) source.ownRegions.push_back(open.region);
+  }
+  record(cx, source, [&] {
+    for (const syntax::Decl* formal : declaration.formals) declareFormal(cx, *formal);
+    source.unit = &declareGenericUnit(cx, *declaration.unit, nullptr);
+  });
+}
+
+Entity& declareGenericUnit(Context& cx, const syntax::Decl& unit, Package* instance) {
+  Region& formals = cx.region();
+  if (const auto* source = unit.as<syntax::Subprogram>()) {
+    Subprogram& subprogram = newSubprogram(cx, source->name.identifier, source->profile);
+    subprogram.inner->expandedName = formals.expandedName;
+    formals.owner = &subprogram;
+    declareUnchecked(formals, subprogram);
+    applyAspects(cx, subprogram, unit);
+    return subprogram;
+  }
+  auto* ownName = cx.entity<Package>(unit.to<syntax::Package>().name.identifier);
+  ownName->renamedUnit = instance;
+  Package& package = instance != nullptr ? *instance : *ownName;
+  package.formals = &formals;
+  package.inner = &newRegion(cx, Region::Kind::kPackage, nullptr);
+  package.inner->owner = formals.owner = &package;
+  declareUnchecked(formals, *ownName);
+  analyzePackageParts(cx, package, unit.to<syntax::Package>());
+  return package;
+}
+
+void analyzeGenericBody(Context& cx, Generic& generic, const syntax::Decl& body) {
+  Template& source = *generic.source;
+  if (source.body != nullptr || source.unit->is<Package>() != body.is<syntax::PackageBody>()) {
+    cx.error(syntax::unitNameOf(body)->identifier.span, "this is not the body that generic '{}' lacks", generic.name)
+        .note(generic.span, "declared here");
+    return;
+  }
+  source.body = &body;
+  source.bodyPolicies = cx.now.policies;
+  record(cx, source, [&] {
+    PackageBody unused;
+    analyzeGenericUnitBody(cx, *source.unit, body, unused);
+  });
+}
+
+void analyzeGenericUnitBody(Context& cx, Entity& unit, const syntax::Decl& source, PackageBody& body) {
+  if (auto* package = unit.as<Package>()) {
+    analyzePackageBody(cx, *package, source.to<syntax::PackageBody>(), body);
+    return;
+  }
+  const auto& completion = source.to<syntax::Subprogram>();
+  const Subprogram& repeated = newSubprogram(cx, completion.name.identifier, completion.profile);
+  checkConformance(cx, profileOf(repeated), profileOf(unit.to<Subprogram>()), Conformance::kFull, repeated.span, unit);
+  completeSubprogram(cx, *unit.as<Subprogram>(), completion);
+}
+
+void recordBinding(Context& cx, const syntax::Identifier* name, const Entity* entity) {
+  if (name == nullptr) return;
+  for (Template* source : cx.now.recording) source->bindings[name] = entity != nullptr ? &edit(*entity) : nullptr;
+}
+
+std::optional<Entity*> recordedBinding(const Context& cx, const syntax::Identifier& name) {
+  if (!cx.isInstance()) return std::nullopt;
+  const auto found = cx.now.replaying->bindings.find(&name);
+  return found != cx.now.replaying->bindings.end() ? std::optional(found->second) : std::nullopt;
+}
+
+Entities lookUpAsRecorded(Context& cx, const syntax::Identifier& name, llvm::function_ref<Entities()> lookUpAfresh) {
+  const std::optional<Entity*> recorded = recordedBinding(cx, name);
+  if (!recorded) return lookUpAfresh();
+  if (*recorded == nullptr) return {};
+  if (!isDeclaredWithin(*cx.now.replaying, **recorded)) return {*recorded};
+  // The instance's own copy comes from the same text.
+  Entities found = lookUpAfresh();
+  Entities copies = found;
+  llvm::erase_if(copies, [&](const Entity* entity) { return entity->span != (*recorded)->span; });
+  return copies.empty() ? found : copies;
+}
+
+Generic* childThroughInstance(Context& cx, const Package& instance, std::string_view key) {
+  const Template& parent = *instance.instanceOf->source;
+  const auto* parentUnit = parent.unit->as<Package>();
+  for (Entity* entity : declaredAs(*parentUnit->inner, key)) {
+    if (!entity->is<Generic>() || !entity->isLibraryUnit || (!cx.now.withed.contains(entity) && !cx.isInstance()))
+      continue;
+    auto* child = cx.arena.make<Generic>(entity->to<Generic>());
+    child->region = instance.inner;
+    child->source = cx.arena.make<Template>(*child->source);
+    for (OpenRegion& open : child->source->setting.open) {
+      if (open.region == parent.formals) open.region = instance.formals;
+      if (open.region == parentUnit->inner) open = {instance.inner, Part::kPrivate};
+    }
+    return child;
+  }
+  return nullptr;
+}
+
+}  // namespace pada::semantics

@@ -1,0 +1,166 @@
+// Subprogram declarations and bodies (RM 6.1, 6.3, 6.6 to 6.8).
+#include "frontend/semantics/semantics.h"
+
+namespace pada::semantics {
+namespace {
+
+using syntax::SubprogramForm;
+
+void declareParameters(Context& cx, Subprogram& subprogram, const syntax::Parameter& group) {
+  for (const syntax::Identifier& name : group.names) {
+    Object& parameter = newObject(cx, name, resolveParameterSubtype(cx, *group.subtype));
+    parameter.level = cx.now.level + 1;
+    parameter.isParameter = true;
+    parameter.isAliased = group.isAliased;
+    parameter.mode = group.mode == syntax::Mode::kIn    ? Mode::kIn
+                     : group.mode == syntax::Mode::kOut ? Mode::kOut
+                                                        : Mode::kInOut;
+    parameter.isConstant = parameter.mode == Mode::kIn;
+    parameter.isBeingDeclared = true;
+    declare(cx, parameter);
+    subprogram.parameters.push_back(&parameter);
+    if (group.defaultValue == nullptr) continue;
+    if (parameter.mode != Mode::kIn)
+      cx.error(group.defaultValue->span, "only a parameter of mode 'in' can have a default");
+    parameter.initial = resolve(cx, *group.defaultValue, *parameter.subtype);
+  }
+}
+
+void checkOperator(Context& cx, const Subprogram& function) {
+  const std::string_view key = function.key;
+  const std::size_t count = function.parameters.size();
+  const bool isUnary = key == "abs" || key == "not";
+  if (function.result == nullptr || (count != (isUnary ? 1 : 2) && !(count == 1 && (key == "+" || key == "-")))) {
+    cx.error(function.span, "operator \"{}\" must be a function of {}", key,
+             isUnary ? "one parameter" : "two parameters");
+  } else if (key == "/=" && function.result->type == cx.standard.boolean->type) {
+    cx.illegal(function.span, "\"/=\" cannot be declared to return Boolean; declaring \"=\" gives both");
+  }
+}
+
+bool isCompletion(SubprogramForm form) {
+  return form != SubprogramForm::kDeclaration && form != SubprogramForm::kAbstract;
+}
+
+// Inside a protected body every subprogram works on the object.
+const Type* enclosingProtectedType(const Context& cx) {
+  const Type* type = cx.region().type;
+  return type != nullptr && type->shape().is(TypeClass::kProtected) ? type : nullptr;
+}
+
+void analyzeExpressionFunction(Context& cx, Subprogram& function, const syntax::Expr& source) {
+  const llvm::SaveAndRestore frame(cx.now.subprogram, &function);
+  const llvm::SaveAndRestore<const Type*> declaring(cx.now.declaringType, nullptr);
+  const Expr* value = resolve(cx, source, function.result != nullptr ? *function.result : *cx.standard.error);
+  checkLimitedInitialization(cx, *value);
+  forwardTo(cx, function, value);
+}
+
+}  // namespace
+
+Subprogram& newSubprogram(Context& cx, const syntax::Identifier& name, const syntax::Profile& profile) {
+  auto* subprogram = cx.entity<Subprogram>(name);
+  subprogram->role = profile.result != nullptr ? Role::kFunction : Role::kProcedure;
+  subprogram->enclosing = cx.now.subprogram;
+  subprogram->level = cx.now.level;
+  subprogram->inner = &newRegion(cx, Region::Kind::kLocal, subprogram);
+  const Inside inside(cx, *subprogram->inner);
+  for (const syntax::Parameter& group : profile.parameters) declareParameters(cx, *subprogram, group);
+  if (profile.result != nullptr) subprogram->result = &resolveParameterSubtype(cx, *profile.result);
+  for (Object* parameter : subprogram->parameters) parameter->isBeingDeclared = false;
+  return *subprogram;
+}
+
+void declareOverloadable(Context& cx, Subprogram& subprogram, syntax::Overriding indicator) {
+  const bool isOperator = isOperatorSymbol(subprogram.key);
+  if (isOperator) checkOperator(cx, subprogram);
+  const bool overrides = subprogram.concurrentType != nullptr
+                             ? implementedOperation(*subprogram.concurrentType, subprogram) != nullptr
+                             : registerPrimitive(cx, subprogram);
+  declare(cx, subprogram);
+  const bool mayOverrideLater = llvm::any_of(subprogram.parameters, [&](const Object* parameter) {
+    const Type& type = operandType(*parameter->subtype);
+    return isError(type) || (subprogram.part != Part::kVisible && type.isFormal);
+  });
+  if (indicator == syntax::Overriding::kOverriding && !overrides && !isOperator && !mayOverrideLater) {
+    cx.illegal(subprogram.span, "'{}' is marked as overriding, but overrides nothing", subprogram.name);
+  } else if (indicator == syntax::Overriding::kNotOverriding && overrides) {
+    cx.illegal(subprogram.span, "'{}' is marked as not overriding, but overrides an inherited operation",
+               subprogram.name);
+  }
+}
+
+void declareSubprogram(Context& cx, const syntax::Subprogram& declaration) {
+  const syntax::Identifier& name = declaration.name.identifier;
+  if (isCompletion(declaration.form) && declaration.form != SubprogramForm::kRenaming) {
+    if (Entity* generic = findCompleted(
+            cx, name, [](Entity& entity) { return entity.is<Generic>() && entity.renamedUnit == nullptr; })) {
+      analyzeGenericBody(cx, *generic->as<Generic>(), declaration);
+      return;
+    }
+  }
+  Subprogram* subprogram = &newSubprogram(cx, name, declaration.profile);
+  subprogram->concurrentType = enclosingProtectedType(cx);
+  Entity* earlier = findCompleted(cx, name, [&](Entity& entity) {
+    const auto* other = entity.as<Subprogram>();
+    return isCompletion(declaration.form) && other != nullptr && other->role == subprogram->role &&
+           requiresBody(*other) && areHomographs(*other, *subprogram);
+  });
+  if (earlier != nullptr) {
+    checkConformance(cx, profileOf(*subprogram), profileOf(earlier->to<Subprogram>()), Conformance::kFull, name.span,
+                     *earlier);
+    subprogram = earlier->as<Subprogram>();
+    if (declaration.form == SubprogramForm::kRenaming) bindSubprogram(cx, *subprogram, *declaration.expression, true);
+    markBody(cx, *subprogram, true);
+  } else {
+    // A renaming does not see itself.
+    if (declaration.form == SubprogramForm::kRenaming) bindSubprogram(cx, *subprogram, *declaration.expression, false);
+    subprogram->isAbstract |= declaration.form == SubprogramForm::kAbstract;
+    declareOverloadable(cx, *subprogram, declaration.overriding);
+    recordBinding(cx, &name, subprogram);
+    if (declaration.form == SubprogramForm::kDeclaration) markBody(cx, *subprogram, false);
+  }
+  applyAspects(cx, *subprogram, declaration);
+  completeSubprogram(cx, *subprogram, declaration);
+}
+
+void completeSubprogram(Context& cx, Subprogram& subprogram, const syntax::Subprogram& declaration) {
+  const Inside inside(cx, *subprogram.inner);
+  if (declaration.form == SubprogramForm::kNull) giveEmptyBody(cx, subprogram);
+  if (declaration.form == SubprogramForm::kBody) analyzeFrame(cx, subprogram, declaration.body, declaration.span);
+  if (declaration.form != SubprogramForm::kExpression) return;
+  subprogram.isCompleted = true;
+  analyzeExpressionFunction(cx, subprogram, *declaration.expression);
+}
+
+void giveEmptyBody(Context& cx, Subprogram& procedure) {
+  procedure.body = cx.arena.make<Body>();
+  procedure.isNull = procedure.isCompleted = true;
+}
+
+void analyzeFrame(Context& cx, Subprogram& subprogram, const syntax::Body& source, Span span) {
+  const llvm::SaveAndRestore frame(cx.now.subprogram, &subprogram);
+  const llvm::SaveAndRestore level(cx.now.level, cx.now.level + 1);
+  const Within within(cx, {Construct::Kind::kBody, &subprogram});
+  auto* body = cx.arena.make<Body>();
+  body->span = span;
+  subprogram.body = body;
+  subprogram.isCompleted = true;
+  analyzeBody(cx, source, *body);
+  const auto endsInRaise =
+      !source.handled.statements.empty() && source.handled.statements.back()->is<syntax::RaiseStmt>();
+  if (subprogram.role == Role::kFunction && !cx.now.constructs.back().hasReturn && !endsInRaise) {
+    cx.illegal(subprogram.span, "function '{}' has no return statement", subprogram.name);
+  }
+}
+
+void markBody(Context& cx, const Subprogram& subprogram, bool isElaborated) {
+  if (subprogram.isLibraryUnit || (subprogram.role != Role::kTaskBody && cx.library.isStandard(*subprogram.span.file)))
+    return;
+  if (subprogram.concurrentType != nullptr && subprogram.role != Role::kTaskBody) return;
+  auto* mark = cx.emit<BodyMark>(subprogram.span);
+  mark->subprogram = &subprogram;
+  mark->isElaborated = isElaborated;
+}
+
+}  // namespace pada::semantics

@@ -1,0 +1,230 @@
+// Subtype indications, constraints and ranges (RM 3.2.2, 3.5, 3.6.1, 3.7.1).
+#include "frontend/semantics/semantics.h"
+
+namespace pada::semantics {
+namespace {
+
+const Subtype& failure(Context& cx) { return *cx.standard.error; }
+
+bool mentionsDiscriminant(const Expr* expr) {
+  if (expr == nullptr) return false;
+  if (const auto* each = expr->as<Operation>())
+    return mentionsDiscriminant(each->left) || mentionsDiscriminant(each->right);
+  if (const auto* call = expr->as<Call>()) return llvm::any_of(call->arguments, mentionsDiscriminant);
+  if (const auto* attribute = expr->as<Attribute>()) return llvm::any_of(attribute->arguments, mentionsDiscriminant);
+  if (const auto* conversion = expr->as<Conversion>()) return mentionsDiscriminant(conversion->operand);
+  if (const auto* qualified = expr->as<Qualified>()) return mentionsDiscriminant(qualified->operand);
+  return expr->is<DiscriminantName>();
+}
+
+const Expr* resolveConstraintValue(Context& cx, const syntax::Expr& source, const Subtype& subtype) {
+  const Expr* value = resolve(cx, source, subtype);
+  if (!cx.now.isInComponentDefault && !value->is<DiscriminantName>() && mentionsDiscriminant(value))
+    cx.error(source.span, "a discriminant must stand alone in a constraint");
+  return value;
+}
+
+Subtype* rangeOf(Context& cx, const syntax::Expr& source, const Subtype& parent) {
+  if (const std::optional<AttributeUse> attribute = asRangeAttribute(source)) {
+    Subtype* range = resolveRangeAttribute(cx, *attribute);
+    if (!covers(cx, *parent.type, *range->type))
+      cx.error(source.span, "expected a range of {}, found one of {}", describe(*parent.type), describe(*range->type));
+    if (range->low != nullptr) range->parent = &parent;
+    return range;
+  }
+  Subtype* range = newSubtype(cx, parent, source.span);
+  const auto* bounds = source.as<syntax::Range>();
+  if (bounds == nullptr) {
+    cx.error(source.span, "expected a range");
+    return range;
+  }
+  range->low = resolveConstraintValue(cx, *bounds->low, *parent.type->base);
+  range->high = resolveConstraintValue(cx, *bounds->high, *parent.type->base);
+  return range;
+}
+
+const Subtype& constrainScalar(Context& cx, const syntax::ScalarConstraint& source) {
+  const Subtype& mark = resolveMark(cx, *source.mark);
+  if (isError(*mark.type)) return mark;
+  if (!viewOf(cx, *mark.type).isScalar()) {
+    cx.error(source.span, "{} is not scalar, so it cannot have a range constraint", describe(*mark.type));
+    return failure(cx);
+  }
+  Subtype* subtype = source.range != nullptr ? rangeOf(cx, *source.range, mark) : newSubtype(cx, mark, source.span);
+  subtype->digits = mark.digits;
+  if (source.accuracy != nullptr) {
+    const std::optional<Exact> accuracy = requireStatic(cx, resolveAlone(cx, *source.accuracy), "the accuracy");
+    if (accuracy && mark.shape().is(TypeClass::kFloat)) subtype->digits = static_cast<unsigned>(accuracy->toDiscrete());
+  }
+  if (subtype->low != nullptr && (subtype->low->is<DiscriminantName>() || subtype->high->is<DiscriminantName>()) &&
+      cx.region().kind == Region::Kind::kType && !cx.isInIndexConstraint) {
+    cx.error(source.span, "a discriminant cannot constrain a scalar component");
+  }
+  return *subtype;
+}
+
+void constrainIndexes(Context& cx, Subtype& subtype, const Shape& array, const syntax::Apply& source) {
+  if (source.arguments.size() != array.indexes.size()) {
+    cx.error(source.span, "{} has {} dimension{}", describe(*subtype.type), array.indexes.size(),
+             array.indexes.size() == 1 ? "" : "s");
+    subtype = failure(cx);
+    return;
+  }
+  for (const auto [argument, index] : llvm::zip(source.arguments, array.indexes)) {
+    subtype.indexRanges.push_back(&resolveDiscreteRange(cx, *argument.value, index->type));
+  }
+}
+
+void constrainDiscriminants(Context& cx, Subtype& subtype, llvm::ArrayRef<Component*> discriminants,
+                            const syntax::Apply& source) {
+  Exprs values(discriminants.size());
+  const auto give = [&](std::size_t position, const syntax::Expr& value, Span where) {
+    if (position >= values.size() || values[position] != nullptr) {
+      cx.error(where, "this matches no discriminant of {} that still needs a value", describe(*subtype.type));
+      return false;
+    }
+    values[position] = resolveConstraintValue(cx, value, *discriminants[position]->subtype);
+    return true;
+  };
+  bool isSound = true;
+  for (std::size_t i = 0; i < source.arguments.size(); ++i) {
+    const auto& [choices, value] = source.arguments[i];
+    if (choices.empty()) isSound &= give(i, *value, value->span);
+    for (const syntax::Expr* choice : choices) {
+      const std::string key = lowerCase(choice->span.text());
+      isSound &= give(
+          llvm::find_if(discriminants, [&](const Component* each) { return each->key == key; }) - discriminants.begin(),
+          *value, choice->span);
+    }
+  }
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] != nullptr) continue;
+    if (std::exchange(isSound, false))
+      cx.error(source.span, "the constraint has no value for '{}'", discriminants[i]->name);
+    values[i] = cx.invalid(source.span);
+  }
+  subtype.discriminantValues = std::move(values);
+}
+
+const Subtype& constrainComposite(Context& cx, const syntax::Apply& source, bool isDesignated) {
+  const Subtype& mark = resolveMark(cx, *source.prefix, isDesignated);
+  if (isError(*mark.type)) return mark;
+  const Subtype& constrained = viewOf(cx, *mark.type).is(TypeClass::kAccess) ? *mark.shape().designated : mark;
+  const Shape& shape = viewOf(cx, *constrained.type);
+  const llvm::ArrayRef<Component*> discriminants = visibleDiscriminants(cx, *constrained.type);
+  if ((!shape.is(TypeClass::kArray) && discriminants.empty()) || mark.constraint() != nullptr ||
+      constrained.constraint() != nullptr) {
+    cx.error(source.span, "'{}' is already constrained, or takes no such constraint", source.prefix->span.text())
+        .note(mark.span, "declared here");
+    return failure(cx);
+  }
+  Subtype* subtype = newSubtype(cx, mark, source.span);
+  if (shape.is(TypeClass::kArray)) {
+    constrainIndexes(cx, *subtype, shape, source);
+  } else {
+    constrainDiscriminants(cx, *subtype, discriminants, source);
+  }
+  return *subtype;
+}
+
+}  // namespace
+
+Subtype* newSubtype(Context& cx, const Subtype& parent, Span span) {
+  auto* subtype = cx.arena.make<Subtype>();
+  subtype->type = parent.type;
+  subtype->parent = &parent;
+  subtype->span = span;
+  return subtype;
+}
+
+const Subtype& resolveMark(Context& cx, const syntax::Expr& name, bool isDesignated) {
+  const Denotation& denotation = denote(cx, name);
+  if (denotation.subtype == nullptr) {
+    if (!denotation.isError)
+      cx.error(name.span, "'{}' is not a type", name.span.text())
+          .note(denotation.entity != nullptr ? denotation.entity->span : Span(), "declared here");
+    return failure(cx);
+  }
+  const Shape& shape = denotation.subtype->shape();
+  if (!isDesignated && !denotation.values.empty() && shape.isConcurrent() && sees(cx, shape.members, Part::kBody)) {
+    cx.illegal(name.span, "within its own body, '{}' denotes the current object and not the type", name.span.text());
+  }
+  return *denotation.subtype;
+}
+
+const Subtype& resolveIndication(Context& cx, const syntax::Expr& indication, bool isDesignated) {
+  switch (indication.kind) {
+    case syntax::ExprKind::kScalarConstraint: return constrainScalar(cx, indication.to<syntax::ScalarConstraint>());
+    case syntax::ExprKind::kApply: return constrainComposite(cx, indication.to<syntax::Apply>(), isDesignated);
+    case syntax::ExprKind::kAccessDefinition: return anonymousAccess(cx, indication.to<syntax::AccessDefinition>());
+    case syntax::ExprKind::kNotNull: {
+      const Subtype& inner = resolveIndication(cx, *indication.to<syntax::NotNull>().subtype);
+      if (!viewOf(cx, *inner.type).isAccess() && !isError(*inner.type))
+        cx.error(indication.span, "only an access subtype can exclude null");
+      Subtype* subtype = newSubtype(cx, inner, indication.span);
+      subtype->hasNullExclusion = true;
+      return *subtype;
+    }
+    default: return resolveMark(cx, indication, isDesignated);
+  }
+}
+
+const Subtype& resolveParameterSubtype(Context& cx, const syntax::Expr& indication) {
+  const Subtype& subtype = resolveIndication(cx, indication);
+  const syntax::Expr& inner = indication.is<syntax::NotNull>() ? *indication.to<syntax::NotNull>().subtype : indication;
+  if (inner.is<syntax::Apply>() || inner.is<syntax::ScalarConstraint>()) {
+    cx.error(indication.span, "a constraint is not allowed here; declare a subtype and name it");
+  }
+  return subtype;
+}
+
+bool isRange(Context& cx, const syntax::Expr& expr) {
+  if (expr.is<syntax::Range>() || expr.is<syntax::ScalarConstraint>() || asRangeAttribute(expr)) return true;
+  if (!expr.is<syntax::Name>() && !expr.is<syntax::Selected>() && !expr.is<syntax::Attribute>()) return false;
+  const Denotation& denotation = denote(cx, expr);
+  return denotation.subtype != nullptr && denotation.values.empty();
+}
+
+const Subtype& resolveRange(Context& cx, const syntax::Expr& range, const Type* expected) {
+  if (const auto* bounds = range.as<syntax::Range>()) {
+    if (expected == nullptr) {
+      expected = &commonType(cx, {bounds->low, bounds->high}, range.span, "two bounds of one discrete type",
+                             [&](const Type& type) { return viewOf(cx, type).isDiscrete(); });
+      if (expected->shape().isUniversal) expected = cx.standard.integer->type;
+    }
+    return *rangeOf(cx, range, *expected->base);
+  }
+  const std::optional<AttributeUse> attribute = asRangeAttribute(range);
+  const Subtype& subtype = attribute ? *resolveRangeAttribute(cx, *attribute) : resolveIndication(cx, range);
+  if (expected == nullptr || covers(cx, *expected, *subtype.type) || covers(cx, *subtype.type, *expected))
+    return subtype;
+  cx.error(range.span, "expected a range of {}, found one of {}", describe(*expected), describe(*subtype.type));
+  return failure(cx);
+}
+
+const Subtype& resolveDiscreteRange(Context& cx, const syntax::Expr& range, const Type* expected) {
+  const llvm::SaveAndRestore isIndex(cx.isInIndexConstraint, true);
+  if (!isRange(cx, range)) {
+    if (!denote(cx, range).isError) cx.error(range.span, "expected a range or a discrete subtype");
+    return failure(cx);
+  }
+  const Subtype& subtype = resolveRange(cx, range, expected);
+  if (isError(*subtype.type) || viewOf(cx, *subtype.type).isDiscrete()) return subtype;
+  cx.error(range.span, "expected a discrete range, found {}", describe(*subtype.type));
+  return failure(cx);
+}
+
+void elaborateHere(Context& cx, const Subtype& subtype) {
+  if (std::exchange(edit(subtype).isDeclared, true)) return;
+  cx.emit<SubtypeDeclaration>(subtype.span)->subtype = &subtype;
+}
+
+void requireComplete(Context& cx, const Subtype& subtype, Span span) {
+  const Type& type = *subtype.type;
+  if (type.isIncomplete || (type.partialView && type.partialView->awaitsFullView)) {
+    cx.error(span, "{} cannot be used like this before its full declaration", describe(type))
+        .note(type.span, "declared here");
+  }
+}
+
+}  // namespace pada::semantics
