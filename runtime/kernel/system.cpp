@@ -1,0 +1,79 @@
+// Futexes, threads and clocks.
+#include "runtime/kernel/system.h"
+
+#include <linux/futex.h>
+#include <poll.h>
+#include <pthread.h>
+#include <sched.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstdlib>
+
+#include "runtime/kernel/substitute.h"
+
+namespace pada::kernel {
+
+void SpinLock::lockContended() {
+  constexpr int kSpinsBeforeYielding = 128;
+  int spins = 0;
+  while (held_.load(std::memory_order_relaxed) || !tryLock()) {
+    if (spins < kSpinsBeforeYielding) {
+      ++spins;
+      relaxProcessor();
+    } else {
+      sched_yield();  // The holder's thread may have lost its processor.
+    }
+  }
+}
+
+void sleepWhileZero(std::atomic<std::uint32_t>& word, Nanoseconds timeout) {
+  const timespec limit = toTimespec(timeout);
+  syscall(SYS_futex, &word, FUTEX_WAIT_PRIVATE, 0, timeout == kEndOfTime ? nullptr : &limit);
+}
+
+void wakeSleeper(std::atomic<std::uint32_t>& word) { syscall(SYS_futex, &word, FUTEX_WAKE_PRIVATE, 1); }
+
+bool startThread(void* (*function)(void*), void* argument, std::size_t stackSize) {
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+  pthread_t thread{};
+  const bool started = pthread_attr_setstacksize(&attributes, stackSize) == 0 &&
+                       pthread_create(&thread, &attributes, function, argument) == 0;
+  pthread_attr_destroy(&attributes);
+  return started;
+}
+
+std::uint32_t usableProcessors() {
+  cpu_set_t processors;
+  if (sched_getaffinity(0, sizeof processors, &processors) != 0) {
+    return 1;
+  }
+  return static_cast<std::uint32_t>(CPU_COUNT(&processors));
+}
+
+Nanoseconds readClock(clockid_t clock) {
+  timespec time{};
+  clock_gettime(clock, &time);
+  return (time.tv_sec * kSecond) + time.tv_nsec;
+}
+
+timespec toTimespec(Nanoseconds time) { return {.tv_sec = time / kSecond, .tv_nsec = time % kSecond}; }
+
+Nanoseconds monotonicTime() { return substitute != nullptr ? substitute->monotonicTime() : readClock(CLOCK_MONOTONIC); }
+
+Nanoseconds unixTime() { return substitute != nullptr ? substitute->unixTime() : readClock(CLOCK_REALTIME); }
+
+bool isReadable(int descriptor) {
+  pollfd request{.fd = descriptor, .events = POLLIN, .revents = 0};
+  return descriptor < 0 || poll(&request, 1, 0) > 0;
+}
+
+void fail(const char* what) {
+  std::fprintf(stderr, "pada: internal error in the runtime: %s\n", what);
+  std::abort();
+}
+
+}  // namespace pada::kernel

@@ -1,0 +1,290 @@
+#include "runtime/library/text_file.h"
+
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+
+namespace pada::library {
+namespace {
+
+constexpr char kLineTerminator = '\n';
+constexpr char kPageTerminator = '\f';
+constexpr std::size_t kBlockSize = std::size_t{16} * 1024;
+
+bool isReady(int descriptor, short events, int timeout) {
+  pollfd request{.fd = descriptor, .events = events, .revents = 0};
+  return poll(&request, 1, timeout) > 0;
+}
+
+}  // namespace
+
+void TextWriter::put(std::string_view text) {
+  while (!text.empty()) {
+    if (lineLength != 0 && position.column > lineLength) {
+      newLine();
+    }
+    const std::string_view part = lineLength == 0 ? text : text.substr(0, lineLength - position.column + 1);
+    pending_ += part;
+    position.column += std::ssize(part);
+    text.remove_prefix(part.size());
+  }
+}
+
+Outcome TextWriter::putItem(std::string_view text) {
+  if (lineLength != 0 && std::ssize(text) > lineLength) {
+    return Outcome::kBadLayout;
+  }
+  if (lineLength != 0 && position.column + std::ssize(text) > lineLength + 1) {
+    newLine();
+  }
+  put(text);
+  return Outcome::kDone;
+}
+
+void TextWriter::newLine() {
+  pending_ += kLineTerminator;
+  position.column = 1;
+  ++position.line;
+  if (pageLength != 0 && position.line > pageLength) {
+    terminatePage();
+  }
+}
+
+void TextWriter::newPage() {
+  if (position.column != 1 || position.line == 1) {
+    pending_ += kLineTerminator;
+  }
+  terminatePage();
+}
+
+void TextWriter::terminatePage() {
+  pending_ += kPageTerminator;
+  position = {.page = position.page + 1};
+}
+
+Outcome TextWriter::setColumn(std::int64_t column) {
+  if (lineLength != 0 && column > lineLength) {
+    return Outcome::kBadLayout;
+  }
+  if (column < position.column) {
+    newLine();
+  }
+  pending_.append(column - position.column, ' ');
+  position.column = column;
+  return Outcome::kDone;
+}
+
+Outcome TextWriter::setLine(std::int64_t line) {
+  if (pageLength != 0 && line > pageLength) {
+    return Outcome::kBadLayout;
+  }
+  if (line < position.line) {
+    newPage();
+  }
+  while (position.line < line) {
+    newLine();
+  }
+  return Outcome::kDone;
+}
+
+Outcome TextWriter::finishOperation() { return buffered_ && pending_.size() < kBlockSize ? Outcome::kDone : flush(); }
+
+Outcome TextWriter::flush() {
+  std::string_view rest = pending_;
+  while (!rest.empty()) {
+    const ssize_t written = write(descriptor_, rest.data(), rest.size());
+    if (written >= 0) {
+      rest.remove_prefix(written);
+    } else if (errno == EAGAIN) {
+      isReady(descriptor_, POLLOUT, -1);
+    } else if (errno != EINTR) {
+      break;
+    }
+  }
+  const Outcome outcome = rest.empty() ? Outcome::kDone : Outcome::kDeviceFailed;
+  pending_.clear();
+  return outcome;
+}
+
+TextReader::TextReader(int descriptor) : descriptor_(descriptor) {
+  struct stat status{};
+  hasPages_ = fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+void TextReader::discardConsumed() {
+  if (cursor_.offset >= kBlockSize && cursor_.offset * 2 >= buffer_.size()) {
+    buffer_.erase(0, cursor_.offset);
+    cursor_.offset = 0;
+  }
+}
+
+void TextReader::fill() {
+  if (!isReady(descriptor_, POLLIN, 0)) {
+    shortfall_ = Outcome::kNeedsInput;
+    return;
+  }
+  const std::size_t size = buffer_.size();
+  buffer_.resize(size + kBlockSize);
+  const ssize_t received = read(descriptor_, &buffer_[size], kBlockSize);
+  if (received < 0) {
+    shortfall_ = errno == EAGAIN || errno == EINTR ? Outcome::kNeedsInput : Outcome::kDeviceFailed;
+  }
+  buffer_.resize(size + std::max<ssize_t>(received, 0));
+  exhausted_ = received == 0;
+}
+
+int TextReader::peek(std::size_t offset) {
+  const std::size_t index = cursor_.offset + offset;
+  while (index >= buffer_.size()) {
+    if (exhausted_ || shortfall_ != Outcome::kDone) {
+      return kEndOfText;
+    }
+    fill();
+  }
+  return static_cast<unsigned char>(buffer_[index]);
+}
+
+char TextReader::advance() {
+  ++cursor_.position.column;
+  return buffer_[cursor_.offset++];
+}
+
+bool TextReader::isPageTerminator(std::size_t offset) { return hasPages_ && peek(offset) == kPageTerminator; }
+
+bool TextReader::atEndOfLine() { return peek() == kLineTerminator || peek() == kEndOfText; }
+
+bool TextReader::atEndOfPage() { return hasPages_ && atEndOfLine() && (isPageTerminator(1) || peek(1) == kEndOfText); }
+
+bool TextReader::atEndOfFile() { return atEndOfLine() && peek(isPageTerminator(1) ? 2 : 1) == kEndOfText; }
+
+Outcome TextReader::skipLine() {
+  if (peek() == kEndOfText) {
+    return Outcome::kEndOfFile;
+  }
+  while (!atEndOfLine()) {
+    advance();
+  }
+  const bool endsPage = atEndOfPage();
+  if (peek() == kLineTerminator) {
+    cursor_.offset += isPageTerminator(1) ? 2 : 1;
+  }
+  TextPosition& position = cursor_.position;
+  position = {.line = endsPage ? 1 : position.line + 1, .page = position.page + (endsPage ? 1 : 0)};
+  return Outcome::kDone;
+}
+
+Outcome TextReader::skipPage() {
+  const std::int64_t page = position().page;
+  const Outcome outcome = skipLine();
+  while (position().page == page && peek() != kEndOfText) {
+    skipLine();
+  }
+  return outcome;
+}
+
+Outcome TextReader::get(char& item) {
+  while (atEndOfLine()) {
+    if (skipLine() == Outcome::kEndOfFile) {
+      return Outcome::kEndOfFile;
+    }
+  }
+  item = advance();
+  return Outcome::kDone;
+}
+
+Outcome TextReader::getImmediate(char& item) {
+  if (peek() == kEndOfText) {
+    return Outcome::kEndOfFile;
+  }
+  item = buffer_[cursor_.offset++];
+  return Outcome::kDone;
+}
+
+Outcome TextReader::getLine(char* item, std::int32_t capacity, std::int32_t& length) {
+  if (capacity > 0 && peek() == kEndOfText) {
+    return Outcome::kEndOfFile;
+  }
+  for (length = 0; length < capacity; ++length) {
+    if (atEndOfLine()) {
+      skipLine();
+      break;
+    }
+    item[length] = advance();
+  }
+  return Outcome::kDone;
+}
+
+Outcome TextReader::measureLine(std::int32_t& length) {
+  length = 0;
+  while (peek(length) != kLineTerminator && peek(length) != kEndOfText) {
+    ++length;
+  }
+  return Outcome::kDone;
+}
+
+Outcome TextReader::getField(std::int32_t width, std::string& field) {
+  if (peek() == kEndOfText) {
+    return Outcome::kEndOfFile;
+  }
+  while (std::ssize(field) < width && !atEndOfLine()) {
+    field += advance();
+  }
+  return Outcome::kDone;
+}
+
+Outcome TextReader::getLexeme(LexemeKind kind, std::string& lexeme) {
+  while (isBlank(peek()) || atEndOfLine()) {
+    if (isBlank(peek())) {
+      advance();
+    } else if (skipLine() == Outcome::kEndOfFile) {
+      return Outcome::kEndOfFile;
+    }
+  }
+  const std::size_t length = lexemeLength(kind, [this](std::size_t offset) { return peek(offset); });
+  while (lexeme.size() < length) {
+    lexeme += advance();
+  }
+  return Outcome::kDone;
+}
+
+Outcome TextReader::setColumn(std::int64_t column) {
+  if (position().column == column) {
+    return Outcome::kDone;
+  }
+  while (position().column != column || atEndOfLine()) {
+    if (!atEndOfLine()) {
+      advance();
+    } else if (skipLine() == Outcome::kEndOfFile) {
+      return Outcome::kEndOfFile;
+    }
+  }
+  return Outcome::kDone;
+}
+
+Outcome TextReader::setLine(std::int64_t line) {
+  while (position().line != line) {
+    if (skipLine() == Outcome::kEndOfFile) {
+      return Outcome::kEndOfFile;
+    }
+  }
+  return Outcome::kDone;
+}
+
+void TextReader::setImmediate(bool immediate) {
+  termios settings{};
+  if (immediate && !savedTerminal_ && tcgetattr(descriptor_, &settings) == 0) {
+    savedTerminal_ = settings;
+    settings.c_lflag &= ~static_cast<tcflag_t>(ICANON | ECHO);
+    settings.c_cc[VMIN] = 1;
+    settings.c_cc[VTIME] = 0;
+    tcsetattr(descriptor_, TCSANOW, &settings);
+  } else if (!immediate && savedTerminal_) {
+    tcsetattr(descriptor_, TCSANOW, &*savedTerminal_);
+    savedTerminal_.reset();
+  }
+}
+
+}  // namespace pada::library

@@ -1,0 +1,99 @@
+// The abort statement, and what a task does when its attention is asked for.
+#include "runtime/tasking/abort.h"
+
+#include <mutex>
+#include <span>
+
+#include "runtime/tasking/calls.h"
+#include "runtime/tasking/dependents.h"
+#include "runtime/tasking/lifetime.h"
+
+namespace pada::tasking {
+namespace {
+
+bool waitsInCancellableCall(const Task& task) {
+  if (!task.parked || task.activity != Activity::kCalling) {
+    return false;
+  }
+  const Call& call = *static_cast<const Call*>(task.awaited);
+  return call.cancellable && isAborted(call);
+}
+
+// With an aborter, the victim will report to it once its queued call is gone (RM 9.8(15)).
+void makeAbnormal(Task& victim, Task* aborter) {
+  victim.lock.lock();
+  requestAbort(victim, kWholeTask);
+  if (aborter != nullptr && waitsInCancellableCall(victim)) {
+    victim.aborter = aborter;
+    ++aborter->outstanding;
+  }
+  unlockAndWake(victim);
+}
+
+void abortFamilies(Master& master, Task* aborter) {
+  forEachDependent(master, [&](Task& dependent) {
+    makeAbnormal(dependent, aborter);
+    return true;
+  });
+}
+
+void abortWithDependents(Task& victim, Task* aborter) {
+  const std::lock_guard guard(victim.familyLock);  // Also keeps a released victim's record from being freed.
+  makeAbnormal(victim, aborter);
+  for (Master* master = victim.mastersWithDependents; master != nullptr; master = master->nextWithDependents) {
+    abortFamilies(*master, aborter);
+  }
+}
+
+}  // namespace
+
+// The exchange orders the reset before the load, as `requestAbort` orders its stores the other way round.
+void resetStackLimit(Task& self) {
+  self.stackLimit.exchange(self.trueStackLimit);
+  if (self.abortLevel != kNotAborted) {
+    self.stackLimit.store(abi::kAttention, std::memory_order_relaxed);
+  }
+}
+
+void abortDependents(Master& master) { abortFamilies(master, nullptr); }
+
+void releaseAborter(Task& self) {
+  if (Task* aborter = std::exchange(self.aborter, nullptr)) {
+    aborter->lock.lock();
+    --aborter->outstanding;
+    unlockAndWake(*aborter);
+  }
+}
+
+extern "C" {
+
+Status pada_tasks_abort(Task* self, Task* const* tasks, std::uint32_t count, const Site* site) {
+  if (const Status status = beginBlockingOperation(*self, site); status != Status::kNormal) {
+    return status;
+  }
+  // A victim may need an object that we hold in order to cancel its call, so then we cannot wait for it.
+  Task* aborter = self->innermostHeld == nullptr ? self : nullptr;
+  for (Task* victim : std::span(tasks, count)) {
+    if (!terminateIfUnactivated(*victim)) {
+      abortWithDependents(*victim, aborter);
+    }
+  }
+  parkUntil(*self, Activity::kAborting, nullptr, site, [&] { return self->outstanding == 0; });
+  return completeAbort(*self);
+}
+
+Status pada_attend(Task* self, std::uint64_t bytes, const Site* site) {
+  if (self->stackLimit.load(std::memory_order_relaxed) == abi::kAttention) {
+    resetStackLimit(*self);
+    if (kernel::isPreempted(*self)) {
+      yieldProcessor(*self);
+    }
+  }
+  if (abortIsDue(*self)) {
+    return raiseAbortSignal(*self);
+  }
+  return hasStackFor(*self, bytes) ? Status::kNormal : raise(*self, abi::Check::kStackOverflow, site);
+}
+
+}  // extern "C"
+}  // namespace pada::tasking

@@ -1,0 +1,214 @@
+// Simple, conditional and timed entry calls, and requeue.
+#include "runtime/tasking/calls.h"
+
+#include <new>
+
+#include "runtime/kernel/returns.h"
+#include "runtime/kernel/substitute.h"
+#include "runtime/tasking/abort.h"
+#include "runtime/tasking/delays.h"
+#include "runtime/tasking/object_lock.h"
+#include "runtime/tasking/protected_objects.h"
+#include "runtime/tasking/rendezvous.h"
+
+namespace pada::tasking {
+namespace {
+
+// A requeue with abort is a completion point for the call (RM 9.5.4(14)).
+[[gnu::noinline]] void requeue(Task& self, Call& call) {
+  const Requeue request = self.requeue;
+  call.caller->lock.lock();
+  call.target = request.target;
+  call.withAbort = request.withAbort;
+  call.cancellable = false;
+  const bool isCancelled = request.withAbort && isAborted(call);
+  call.caller->lock.unlock();
+  observe(CallEvent::kRequeued, call);
+  if (isCancelled) {
+    finishCall(&self, call, Progress::kCancelled);
+  } else if (!targetsTask(call)) {
+    requeueOnObject(self, call, request.site);
+  } else {
+    if (kernel::substitute != nullptr && self.innermostHeld != nullptr) {
+      kernel::substitute->interleave(self, &call, nullptr);
+    }
+    if (Task* acceptor = requeueOnTask(self, call)) {
+      kernel::resume(*acceptor);
+    }
+  }
+}
+
+// Word by word: the caller has just stored the target so, and a wider load would wait for those stores to retire.
+void address(Call& call, const volatile abi::EntryTarget& target, void* parameters) {
+  call.target = {.entry = target.entry, .owner = target.owner, .queue = target.queue, .member = target.member};
+  call.parameters = parameters;
+}
+
+bool hasWaitedEnough(const Call& call, Until until) {
+  return isOver(call) || (until == Until::kOverOrCancellable && call.wasCancellable);
+}
+
+[[gnu::always_inline]] inline void waitFor(Task& self, Call& call, Until until, Task* acceptor) {
+  while (!isOver(call)) {
+    self.lock.lock();
+    if (hasWaitedEnough(call, until)) {
+      self.lock.unlock();
+      break;
+    }
+    if (call.cancellable && shouldCancel(call)) [[unlikely]] {
+      targetsTask(call) ? cancelOnTask(self, call) : cancelOnObject(self, call);
+      continue;
+    }
+    if (self.aborter != nullptr) [[unlikely]] {
+      self.lock.unlock();
+      releaseAborter(self);
+      continue;
+    }
+    // An acceptor cannot have run yet, so with one we always get here at the first pass.
+    park(self, Activity::kCalling, &call, call.site, std::exchange(acceptor, nullptr));
+  }
+  if (self.aborter != nullptr) [[unlikely]] {
+    releaseAborter(self);
+  }
+}
+
+}  // namespace
+
+void finishCall(const Task* self, Call& call, Progress progress) {
+  observe(progress == Progress::kCancelled ? CallEvent::kCancelled : CallEvent::kFinished, call);
+  Task& caller = *call.caller;
+  if (&caller == self && call.triggers == kNotAborted) {
+    call.progress.store(progress, std::memory_order_relaxed);
+    return;
+  }
+  caller.lock.lock();
+  if (call.wasCancellable && progress != Progress::kCancelled) {
+    requestAbort(caller, call.triggers);
+  }
+  call.progress.store(progress, std::memory_order_release);
+  unlockAndWake(caller);
+}
+
+void failCall(Call& call, const abi::Exception& identity, std::string_view message) {
+  describe(call.failure, identity, message, call.site);
+  finishCall(nullptr, call, Progress::kFailed);
+}
+
+[[gnu::flatten]] void concludeService(Task& self, Call& call, Status status) {
+  if (status == Status::kNormal) [[likely]] {
+    finishCall(&self, call, Progress::kServed);
+  } else if (status == Status::kRequeued) {
+    requeue(self, call);
+  } else {
+    copyOccurrence(call.failure, self.occurrence);
+    finishCall(&self, call, Progress::kFailed);
+  }
+}
+
+Call* acquireCall(Task& self, const Site* site) {
+  Call* call = self.spareCalls;
+  if (call != nullptr) [[likely]] {
+    self.spareCalls = call->outer;
+  } else if (void* record = kernel::allocate(sizeof(Call))) {
+    call = new (record) Call;
+  } else {
+    raise(self, abi::pada_storage_error, "no memory for an entry call", site);
+    return nullptr;
+  }
+  call->caller = call->alarm.task = &self;
+  call->site = site;
+  call->priority = self.priority.load(std::memory_order_relaxed);
+  call->abortedBelow = defersAbort(self) ? kWholeTask : kNotAborted;
+  call->triggers = call->alarm.aborts = kNotAborted;
+  call->progress.store(Progress::kUnderWay, std::memory_order_relaxed);
+  call->withAbort = true;
+  call->cancellable = call->wasCancellable = call->withdrawn = call->alarm.expired = false;
+  return call;
+}
+
+void releaseCall(Task& self, Call& call) { call.outer = std::exchange(self.spareCalls, &call); }
+
+void freeSpareCalls(Task& task) {
+  while (Call* call = task.spareCalls) {
+    task.spareCalls = call->outer;
+    if (call != &task.firstCall) {
+      kernel::deallocate(call);
+    }
+  }
+}
+
+Task* issueCall(Task& self, Call& call, const abi::EntryTarget& target, void* parameters) {
+  address(call, target, parameters);
+  observe(CallEvent::kMade, call);
+  if (targetsTask(call)) {
+    return callTask(self, call);
+  }
+  callObject(self, call);
+  return nullptr;
+}
+
+void awaitCall(Task& self, Call& call, Until until, Task* acceptor) { waitFor(self, call, until, acceptor); }
+
+CallOutcome outcomeOf(Task& self, Call& call) {
+  releaseCall(self, call);
+  if (completeAbort(self) != Status::kNormal) [[unlikely]] {
+    return CallOutcome::kPropagating;
+  }
+  const Progress progress = call.progress.load(std::memory_order_relaxed);
+  if (progress == Progress::kFailed) [[unlikely]] {
+    copyOccurrence(self.occurrence, call.failure);
+    return CallOutcome::kPropagating;
+  }
+  return progress == Progress::kServed ? CallOutcome::kServed : CallOutcome::kCancelled;
+}
+
+extern "C" {
+
+[[gnu::flatten]] CallOutcome pada_entry_call(Task* self, const abi::EntryTarget* target, void* parameters, Wait wait,
+                                             std::int64_t time, const Site* site) {
+  Call* call = beginBlockingOperation(*self, site) == Status::kNormal ? acquireCall(*self, site) : nullptr;
+  if (call == nullptr) [[unlikely]] {
+    return CallOutcome::kPropagating;
+  }
+  const std::optional<Nanoseconds> deadline = isTimed(wait) ? deadlineOf(wait, time) : std::nullopt;
+  const bool isConditional = isTimed(wait) && !deadline;
+  call->alarm.expired = isConditional;
+  Task* acceptor = issueCall(*self, *call, *target, parameters);
+  const bool needsAlarm = deadline && !isOver(*call);
+  if (needsAlarm) {
+    setAlarm(call->alarm, *deadline);
+  }
+  waitFor(*self, *call, Until::kOver, acceptor);
+  if (needsAlarm) {
+    kernel::disarm(call->alarm);
+  }
+  if (isConditional && call->progress == Progress::kCancelled) {
+    yieldProcessor(*self);  // A task that polls is waiting for another to run.
+  }
+  return kernel::returnFromWait(*self, outcomeOf(*self, *call));
+}
+
+[[gnu::flatten]] Status pada_protected_wait(Task* self, const abi::EntryTarget* target, void* parameters,
+                                            const Site* site) {
+  auto& object = *static_cast<ProtectedObject*>(target->owner);
+  self->innermostHeld = object.outerHeld;  // Whether the call may block or be aborted depends on where it was made.
+  Call* call = beginBlockingOperation(*self, site) == Status::kNormal ? acquireCall(*self, site) : nullptr;
+  self->innermostHeld = &object;
+  if (call == nullptr) [[unlikely]] {
+    return abi::pada_protected_leave(self, &object, Status::kPropagating);
+  }
+  address(*call, *target, parameters);
+  observe(CallEvent::kMade, *call);
+  queueOwnCall(*self, *call);
+  endProtectedAction(*self, object);
+  waitFor(*self, *call, Until::kOver, nullptr);
+  const bool isServed = outcomeOf(*self, *call) == CallOutcome::kServed;
+  return kernel::returnFromWait(*self, isServed ? Status::kNormal : Status::kPropagating);
+}
+
+void pada_requeue(Task* self, const abi::EntryTarget* target, bool withAbort, const Site* site) {
+  self->requeue = {.target = *target, .withAbort = withAbort, .site = site};
+}
+
+}  // extern "C"
+}  // namespace pada::tasking

@@ -1,0 +1,185 @@
+// A select with a terminate alternative costs nothing extra; the waiting master does the work.
+//
+// A task counts as a server from its first terminate alternative on. A master looks at its dependents only when all
+// that are live are servers. If it finds one that is busy, it makes that one its witness and sleeps: the set cannot
+// terminate until the witness becomes idle or ends, and the witness says when it does.
+#include "runtime/tasking/dependents.h"
+
+#include <mutex>
+
+#include "runtime/tasking/abort.h"
+#include "runtime/tasking/lifetime.h"
+#include "runtime/tasking/local_note.h"
+
+namespace pada::tasking {
+namespace {
+
+bool needsALook(const Master& master) { return !master.hasWitness && master.liveDependents == master.liveServers; }
+
+// With the owner's family lock held, which keeps it from leaving the master.
+void signalIfDue(const Master& master) {
+  if (master.isAwaited && (master.liveDependents == 0 || needsALook(master))) {
+    Task& owner = *master.owner;
+    owner.lock.lock();
+    owner.signalled = true;
+    if (unlockAndClaim(owner)) {
+      master.liveDependents == 0 ? kernel::resume(owner) : kernel::resumeLater(owner);
+    }
+  }
+}
+
+void unlinkAndFree(Task& task) {
+  (task.newerSibling != nullptr ? task.newerSibling->olderSibling : task.master->newestDependent) = task.olderSibling;
+  if (task.olderSibling != nullptr) {
+    task.olderSibling->newerSibling = task.newerSibling;
+  }
+  task.familyLock.lock();  // Waits for an aborter that is still at work on it.
+  freeTask(task);
+}
+
+// With the task's lock held.
+bool isIdle(const Task& task) {
+  return task.stage == Stage::kTerminated || task.isDaemon ||
+         (task.accepting && task.terminateIsOpen && task.abortLevel == kNotAborted);
+}
+
+// The tasks are examined one at a time, so one pass could miss a call from a later task to an earlier. The second finds
+// out whether each has stayed idle since the first, in which case there was a moment when all were idle together.
+bool allAreIdle(Master& master) {
+  const auto markOrWatch = [&](Task& task) {
+    const std::lock_guard guard(task.lock);
+    const bool idle = isIdle(task);
+    task.idleFor = idle ? &master : nullptr;
+    task.isWitness = task.isWitness || !idle;
+    return idle;
+  };
+  const auto isStillMarked = [&](Task& task) {
+    const std::lock_guard guard(task.lock);
+    return isIdle(task) && task.idleFor == &master;
+  };
+  while (forEachDependent(master, markOrWatch)) {
+    if (forEachDependent(master, isStillMarked)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// All complete together, so none is woken until none is callable. One that a task from outside the master has called
+// meanwhile is spared, and becomes the witness.
+void chooseTerminateAlternatives(Master& master) {
+  forEachDependent(master, [](Task& task) {
+    const std::lock_guard guard(task.lock);
+    if (isIdle(task)) {
+      task.choseTerminate = true;
+      requestAbort(task, kWholeTask);
+    } else {
+      task.isWitness = true;
+    }
+    return true;
+  });
+  forEachDependent(master, [](Task& task) {
+    task.lock.lock();
+    unlockAndWake(task);
+    return true;
+  });
+}
+
+}  // namespace
+
+void addDependent(Task& task) {
+  Master& master = *task.master;
+  const std::lock_guard guard(master.owner->familyLock);
+  if (!master.hasHadDependents) {
+    master.hasHadDependents = true;
+    master.nextWithDependents = std::exchange(master.owner->mastersWithDependents, &master);
+  }
+  task.olderSibling = std::exchange(master.newestDependent, &task);
+  if (task.olderSibling != nullptr) {
+    task.olderSibling->newerSibling = &task;
+  }
+  ++master.liveDependents;
+  master.hasWitness = false;  // Whatever was settled for the others does not hold for the newcomer.
+}
+
+void countOutDependent(Task& task) {
+  Master& master = *task.master;
+  const std::lock_guard guard(master.owner->familyLock);
+  task.isLive = false;
+  --master.liveDependents;
+  master.liveServers -= task.isServer ? 1 : 0;
+  if (task.isReleased) {
+    unlinkAndFree(task);
+  }
+  signalIfDue(master);
+}
+
+void releaseDependent(Task& task) {
+  const std::lock_guard guard(task.master->owner->familyLock);
+  task.isReleased = true;
+  if (!task.isLive) {
+    unlinkAndFree(task);
+  }
+}
+
+void awaitDependents(Task& self, Master& master) {
+  std::unique_lock guard(self.familyLock);
+  master.isAwaited = true;
+  for (bool hasAborted = false; master.liveDependents != 0;) {
+    if (!hasAborted && abortIsDue(self)) {
+      hasAborted = master.hasWitness = true;
+      abortDependents(master);
+    }
+    if (needsALook(master)) {
+      master.hasWitness = true;
+      if (allAreIdle(master)) {
+        chooseTerminateAlternatives(master);
+      }
+    }
+    guard.unlock();
+    const LocalNote note(self, hasAborted);
+    parkUntil(self, Activity::kAwaiting, &master, nullptr,
+              [&] { return std::exchange(self.signalled, false) || (!hasAborted && abortIsDue(self)); });
+    guard.lock();
+  }
+  master.isAwaited = false;
+}
+
+void freeDependents(Task& self, Master& master) {
+  self.familyLock.lock();
+  Master** link = &self.mastersWithDependents;
+  while (*link != &master) {
+    link = &(*link)->nextWithDependents;
+  }
+  *link = master.nextWithDependents;
+  master.hasHadDependents = false;
+  Task* task = std::exchange(master.newestDependent, nullptr);
+  self.familyLock.unlock();
+  while (task != nullptr) {
+    freeTask(*std::exchange(task, task->olderSibling));
+  }
+}
+
+void announceIdleness(Task& self) {
+  const bool wasWitness = std::exchange(self.isWitness, false);
+  self.lock.unlock();
+  if (!self.isServer) {
+    const std::lock_guard guard(self.master->owner->familyLock);
+    self.isServer = true;
+    ++self.master->liveServers;
+    signalIfDue(*self.master);
+  }
+  if (wasWitness) {
+    alertAncestors(self);
+  }
+}
+
+void alertAncestors(const Task& witness) {
+  for (Master* master = witness.master; master != nullptr; master = master->owner->master) {
+    const std::lock_guard guard(master->owner->familyLock);
+    master->hasWitness = false;
+    signalIfDue(*master);
+  }
+}
+
+}  // namespace pada::tasking

@@ -1,0 +1,21 @@
+// A task from creation to termination (RM 9.2, 9.3). Its stage only ever advances.
+#pragma once
+
+#include "runtime/tasking/task.h"
+
+namespace pada::tasking {
+
+Task* newTask(std::uint64_t queueCount);  // Null if memory has run out.
+void freeTask(Task& task);
+
+// The kernel's two ways into a task other than the environment task.
+void runTask(Task& self);
+void failToStartTask(Task& task);
+
+// Makes the task completed and refuses its callers. Does nothing the second time.
+void completeTask(Task& self);
+
+// False if the task's activation has been initiated.
+bool terminateIfUnactivated(Task& task);
+
+}  // namespace pada::tasking

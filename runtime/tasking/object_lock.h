@@ -1,0 +1,53 @@
+// The lock of a protected object, which compiled code takes and releases in line (see abi::ProtectedObject).
+//
+// Only the holder writes `needsService` with plain stores. A contender may add kContended atomically, and that bit may
+// be lost, so the first in line parks without a time limit only on seeing kHolderAway, which the holder will notice.
+#pragma once
+
+#include "runtime/tasking/task.h"
+
+namespace pada::tasking {
+
+inline constexpr std::uint32_t kHasCallers = 1;
+inline constexpr std::uint32_t kHolderAway = 2;  // It has parked or yielded during this protected action.
+inline constexpr std::uint32_t kContended = 4;
+
+inline void setServiceFlags(ProtectedObject& object, std::uint32_t set, std::uint32_t clear) {
+  const std::uint32_t flags = object.needsService.load(std::memory_order_relaxed);
+  object.needsService.store((flags | set) & ~clear, std::memory_order_relaxed);
+}
+
+inline bool holds(const Task& self, const ProtectedObject& object) {
+  return object.owner.load(std::memory_order_acquire) == &self;
+}
+
+inline bool tryLockObject(Task& self, ProtectedObject& object) {
+  Task* nobody = nullptr;
+  return object.owner.compare_exchange_strong(nobody, &self, std::memory_order_acquire);
+}
+
+void lockContendedObject(Task& self, ProtectedObject& object, const Site* site);
+void handOverObject(ProtectedObject& object);
+
+inline void linkHeldObject(Task& self, ProtectedObject& object) {
+  object.outerHeld = std::exchange(self.innermostHeld, &object);
+}
+
+inline void lockObject(Task& self, ProtectedObject& object, const Site* site) {
+  if (!tryLockObject(self, object)) [[unlikely]] {
+    lockContendedObject(self, object, site);
+  }
+  linkHeldObject(self, object);
+}
+
+// The object may be gone as soon as this has released it.
+inline void unlockObject(Task& self, ProtectedObject& object) {
+  self.innermostHeld = object.outerHeld;
+  if ((object.needsService.load(std::memory_order_relaxed) & (kHolderAway | kContended)) != 0) [[unlikely]] {
+    handOverObject(object);
+  } else {
+    object.owner.store(nullptr, std::memory_order_release);
+  }
+}
+
+}  // namespace pada::tasking

@@ -1,0 +1,106 @@
+#include "runtime/tasking/scrubbing.h"
+
+#include <algorithm>
+#include <cstring>
+#include <tuple>
+#include <vector>
+
+#include "runtime/tasking/entry_queue.h"
+#include "runtime/tasking/storage.h"
+
+namespace pada::tasking {
+namespace {
+
+constexpr std::uint32_t kAboveEveryRank = 1U << 24;
+
+template <typename Record>
+void zero(Record& record) {
+  std::memset(static_cast<void*>(&record), 0, sizeof record);
+}
+
+void scrubAlarm(Alarm& alarm) {
+  if (alarm.state == kernel::Timer::State::kIdle) {
+    alarm.fire = nullptr;
+  }
+}
+
+// `acquireCall` fills in all that a call needs, so only the task's built-in record is kept, and kept blank.
+void scrubSpareCalls(Task& task) {
+  bool firstIsSpare = false;
+  while (Call* call = task.spareCalls) {
+    task.spareCalls = call->outer;
+    if (call == &task.firstCall) {
+      firstIsSpare = true;
+    } else {
+      kernel::deallocate(call);
+    }
+  }
+  if (firstIsSpare) {
+    zero(task.firstCall);
+    task.spareCalls = &task.firstCall;
+  }
+}
+
+void addQueuedCalls(Task& task, std::vector<Call*>& calls) {
+  const auto add = [&](Call* call) {
+    if (!isQueued(*call)) {
+      call->arrival = 0;
+    } else if (std::ranges::find(calls, call) == calls.end()) {
+      calls.push_back(call);
+    }
+  };
+  if (task.activity == Activity::kCalling && task.awaited != nullptr) {
+    add(static_cast<Call*>(const_cast<void*>(task.awaited)));
+  }
+  for (Call* trigger = task.innermostTrigger; trigger != nullptr; trigger = trigger->outer) {
+    add(trigger);
+  }
+}
+
+}  // namespace
+
+void scrub(Task& task, bool isAboutToRequeue) {
+  if (!task.parked) {
+    task.activity = {};
+    task.awaited = nullptr;
+    task.waitSite = nullptr;
+  }
+  if (!task.parked || task.activity != Activity::kAccepting) {
+    task.chosenAlternative.store(0, std::memory_order_relaxed);
+    task.alternativeCount = 0;
+    task.terminateIsOpen = false;
+    task.idleFor = nullptr;
+  }
+  if (!isAboutToRequeue) {
+    zero(task.requeue);
+  }
+  if (task.innermostHeld == nullptr) {
+    task.candidateQueue = nullptr;
+  }
+  if (task.abortLevel == kNotAborted) {
+    task.stackLimit.store(task.trueStackLimit, std::memory_order_relaxed);
+  }
+  if (abi::Occurrence& occurrence = task.occurrence; occurrence.identity != nullptr) {
+    std::fill(occurrence.message.begin() + occurrence.messageLength, occurrence.message.end(), '\0');
+  }
+  scrubAlarm(task.alarm);
+  scrubSpareCalls(task);
+  scrubSecondaryStack(task);
+}
+
+void scrubOccurrence(Task& task) { zero(task.occurrence); }
+
+void rankArrivals(std::span<Task* const> tasks) {
+  std::vector<Call*> calls;
+  for (Task* task : tasks) {
+    addQueuedCalls(*task, calls);
+  }
+  std::ranges::sort(calls, {}, [](const Call* call) { return std::tuple(call->target.owner, call->arrival); });
+  for (std::size_t i = 0; i < calls.size(); ++i) {
+    const bool isOldest = i == 0 || calls[i - 1]->target.owner != calls[i]->target.owner;
+    calls[i]->arrival = isOldest ? 1 : calls[i - 1]->arrival + 1;
+  }
+  partition.arrivals = kAboveEveryRank;
+}
+
+}  // namespace pada::tasking

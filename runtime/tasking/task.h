@@ -1,0 +1,269 @@
+// The records of a task and of an entry call, and the one way in which a task blocks and is woken.
+//
+// A task blocks by testing a condition under its own lock and parking with the lock still held. Whoever makes the
+// condition true does so under the same lock and then wakes it, so no wake-up is lost. Every wait tests again on
+// waking. The lock order is in docs/runtime.md.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <limits>
+#include <utility>
+
+#include "runtime/abi.h"
+#include "runtime/kernel/kernel.h"
+#include "runtime/tasking/observer.h"
+
+namespace pada::tasking {
+
+using abi::Call;
+using abi::CallOutcome;
+using abi::EntryQueue;
+using abi::Master;
+using abi::ProtectedObject;
+using abi::Site;
+using abi::Status;
+using abi::Task;
+using abi::Wait;
+using kernel::Nanoseconds;
+
+// What an abort reaches: the whole task, or the abortable part at that depth of nesting and all within it.
+using AbortLevel = std::uint32_t;
+inline constexpr AbortLevel kWholeTask = 0;
+inline constexpr AbortLevel kNotAborted = std::numeric_limits<AbortLevel>::max();
+
+// A timer that sets `expired` under its task's lock and wakes the task.
+struct Alarm : kernel::Timer {
+  Task* task = nullptr;
+  AbortLevel aborts = kNotAborted;
+  bool expired = false;
+};
+
+enum class Progress : std::uint8_t { kUnderWay, kServed, kFailed, kCancelled };
+enum class Stage : std::uint8_t { kCreated, kActivating, kRunning, kCompleted, kTerminated };
+enum class Activity : std::uint8_t {
+  kCalling,
+  kAccepting,
+  kDelaying,
+  kReading,
+  kLocking,
+  kActivating,
+  kAwaiting,
+  kAborting
+};
+
+// Of a task that has parked for the lock of a protected object. The last two wake it.
+enum class Turn : std::uint8_t { kInLine, kAwaitsHandOver, kToCompete, kHandedOver };
+
+struct Requeue {
+  abi::EntryTarget target;
+  bool withAbort;
+  const Site* site;
+};
+
+struct Closure {  // An access-to-subprogram value.
+  void* code = nullptr;
+  void* link = nullptr;
+};
+
+struct NoteLink {  // See local_note.h.
+  std::uintptr_t value;
+  const NoteLink* outer;
+};
+
+struct SavedOccurrence;
+struct SecondaryChunk;
+
+}  // namespace pada::tasking
+
+namespace pada::abi {
+
+// An entry call from its start to its end, through any requeues; or the trigger of an asynchronous select.
+struct Call {
+  Task* caller = nullptr;
+  void* parameters = nullptr;
+  const Site* site = nullptr;
+  std::int32_t priority = 0;
+  tasking::AbortLevel abortedBelow = 0;  // The call is aborted when its caller's level is less than this.
+  tasking::AbortLevel triggers = 0;      // The level that its completion aborts; kNotAborted for a simple call.
+
+  // Guarded by the caller's lock once another task can see the call. Only `progress` is read without it.
+  std::atomic<tasking::Progress> progress = tasking::Progress::kUnderWay;
+  bool withAbort = true;        // False after a requeue without abort.
+  bool cancellable = false;     // It was queued on `target` with abort, and may be there still.
+  bool wasCancellable = false;  // At any time so far.
+  bool withdrawn = false;       // The abortable part has ended.
+  EntryTarget target;
+
+  // Guarded by the lock of the target's owner. The queue is a ring; `next` is null outside it.
+  Call* next = nullptr;
+  Call* previous = nullptr;
+  std::uint32_t arrival = 0;  // Only under QueueOrder::kOldest.
+
+  Call* outerRendezvous = nullptr;  // The acceptor's.
+  Call* outer = nullptr;            // The caller's: the enclosing trigger, or the next spare record.
+  tasking::Alarm alarm;
+  Occurrence failure;
+};
+
+struct Task : kernel::Strand {
+  // Guarded by `lock`, as are the task's entry queues.
+  std::atomic<tasking::Stage> stage = tasking::Stage::kCreated;
+  tasking::Activity activity = tasking::Activity::kCalling;  // While parked, as are `waitSite` and `awaited`.
+  bool accepting = false;
+  bool terminateIsOpen = false;
+  bool isWitness = false;  // A master waits for this task to reach a terminate alternative.
+  bool signalled = false;  // Its activations are complete, or the master that it awaits has news.
+  std::atomic<tasking::AbortLevel> abortLevel = tasking::kNotAborted;
+  std::atomic<std::int32_t> chosenAlternative = 0;  // Negative until a call arrives.
+  std::uint32_t alternativeCount = 0;
+  std::uint32_t queuedCalls = 0;
+  const Site* waitSite = nullptr;
+  const void* awaited = nullptr;  // The Call, AcceptAlternatives, ProtectedObject or Master, as `activity` says.
+  Call* rendezvous = nullptr;     // The innermost; a caller sets it only while `accepting`.
+  const Master* idleFor = nullptr;
+  Task* aborter = nullptr;  // It waits until this task has tried to cancel its call.
+
+  // The task's own.
+  Call* spareCalls = nullptr;
+  Call* innermostTrigger = nullptr;
+  std::atomic<std::int32_t> priority = 0;
+  std::atomic<std::uint32_t> priorityChange =
+      0;  // When it was set, until the queued call has followed; otherwise zero.
+  Call firstCall;
+  tasking::Requeue requeue{};
+  const EntryQueue* candidateQueue = nullptr;  // The open entry found so far, while other barriers are evaluated.
+  const tasking::NoteLink* innermostNote = nullptr;
+  tasking::Alarm alarm;
+  const Exception* propagating = nullptr;  // While it awaits dependents, for the reports.
+  tasking::SavedOccurrence* savedOccurrences = nullptr;
+  tasking::SecondaryChunk* secondaryChunk = nullptr;
+  tasking::SecondaryChunk* spareSecondaryChunk = nullptr;
+
+  // Guarded by the lock on all parked contenders.
+  Task* nextContender = nullptr;
+  tasking::Turn turn = tasking::Turn::kInLine;
+
+  // Activation.
+  Task* nextInChain = nullptr;
+  Task* activator = nullptr;  // Null once it has been told.
+  const Task* creator = nullptr;
+  std::atomic<std::uint32_t> outstanding = 0;  // Activations or cancellations that this task waits for.
+  std::atomic<bool> anActivationFailed = false;
+
+  // Guards this task's masters: their dependents, counts and finalizers.
+  kernel::SpinLock familyLock;
+  Master* mastersWithDependents = nullptr;
+
+  // Guarded by the family lock of `master`'s owner.
+  Task* olderSibling = nullptr;
+  Task* newerSibling = nullptr;
+  bool isLive = true;
+  bool isServer = false;  // It has reached a terminate alternative at some time, or is a daemon.
+  bool isReleased = false;
+
+  // Guarded by `lock`.
+  bool isDaemon = false;
+  bool choseTerminate = false;
+  bool completedAbnormally = false;
+  bool deathIsReported = false;
+  tasking::Closure specificHandler;
+  tasking::Closure fallbackHandler;
+  std::uint64_t number = 0;  // Zero until somebody asks.
+
+  // Fixed at creation. The master is null for the environment task.
+  Master* master = nullptr;
+  Status (*body)(Task* self, void* link, void* object) = nullptr;
+  void* link = nullptr;
+  void* object = nullptr;
+  const bool* bodyIsElaborated = nullptr;
+  const TaskName* name = nullptr;
+  std::array<std::int64_t, kMaxNameIndexes> nameIndexes;
+  std::uint64_t queueCount = 0;
+};
+
+}  // namespace pada::abi
+
+namespace pada::tasking {
+
+// Which open entry is served when priorities do not decide. The manual leaves it open, and a run takes the first.
+enum class QueueOrder : std::uint8_t { kTextual, kOldest, kAny };
+
+// All that the tasking rules keep outside the records that the kernel has allocated. A checker saves it whole.
+struct alignas(128) Partition {
+  // Fixed before the environment task starts.
+  const abi::Program* program = nullptr;
+  Task* environment = nullptr;
+  bool priorityQueuing = false;
+  bool detectBlocking = false;
+  QueueOrder queueOrder = QueueOrder::kTextual;
+
+  std::atomic<bool> hasTerminationHandlers = false;
+  Closure deliverTermination;  // Set while Ada.Task_Termination is elaborated, before any task can have a handler.
+  Closure auditTermination;    // Likewise, by Pada.Obligations.
+  std::uint32_t arrivals = 0;
+  std::atomic<std::uint32_t> priorityChanges = 0;
+
+  alignas(64) Master libraryMaster{};
+  std::atomic<std::uint64_t> lastTaskNumber = 0;
+};
+extern Partition partition;
+
+// Lets contenders for the objects that `self` holds park, since it is about to stop running.
+void markHeldObjects(Task& self);
+
+void parkObserved(Task& self, Task* successor);
+
+// Takes `self.lock` held and returns with it released.
+inline void park(Task& self, Activity activity, const void* awaited, const Site* site, Task* successor = nullptr) {
+  if (self.innermostHeld != nullptr) [[unlikely]] {
+    markHeldObjects(self);
+  }
+  self.activity = activity;
+  self.awaited = awaited;
+  self.waitSite = site;
+  self.parked = true;
+  if (isObserved) [[unlikely]] {
+    parkObserved(self, successor);
+  } else {
+    kernel::park(self, successor);
+  }
+}
+
+// Returns once `isDone`, which is called under `self.lock`, is true.
+template <typename Condition>
+void parkUntil(Task& self, Activity activity, const void* awaited, const Site* site, Condition isDone) {
+  for (self.lock.lock(); !isDone(); self.lock.lock()) {
+    park(self, activity, awaited, site);
+  }
+  self.lock.unlock();
+}
+
+// Releases the task's lock. True if the task was parked, in which case the caller must resume it.
+[[nodiscard]] inline bool unlockAndClaim(Task& task) {
+  const bool wasParked = std::exchange(task.parked, false);
+  task.lock.unlock();
+  return wasParked;
+}
+
+inline void unlockAndWake(Task& task) {
+  if (unlockAndClaim(task)) {
+    kernel::resume(task);
+  }
+}
+
+inline void yieldProcessor(Task& self) {
+  markHeldObjects(self);
+  observe(TaskEvent::kYielded, self);
+  kernel::yield(self);
+  observe(TaskEvent::kResumed, self);
+}
+
+inline bool hasStackFor(const Task& self, std::uint64_t bytes) {
+  const auto top = reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0));
+  return top >= self.trueStackLimit && top - self.trueStackLimit >= bytes;
+}
+
+inline bool isCallable(const Task& task) { return task.stage < Stage::kCompleted && task.abortLevel != kWholeTask; }
+
+}  // namespace pada::tasking
