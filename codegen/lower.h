@@ -1,0 +1,29 @@
+// Lowering: from the typed tree to unoptimised LLVM IR.
+#pragma once
+
+#include "codegen/annotations.h"
+#include "frontend/diagnostics.h"
+#include "frontend/library.h"
+
+namespace llvm {
+class Module;
+}
+namespace pada::tree {
+struct Program;
+}
+
+namespace pada::codegen {
+
+struct LoweringOptions {
+  bool isObserved = false;  // Every entry call goes through the runtime, so that an observer sees it.
+  bool hasDebugInfo = false;
+  bool willBeOptimized = true;         // Otherwise frames are larger than lowering can foresee.
+  Annotations* annotations = nullptr;  // If they are asked for, the module is fit for the checker alone.
+  const Library* library = nullptr;    // Which annotations need.
+};
+
+// Adds `int main(int, char**)` and all that it reaches to a module whose target and data layout are set.
+// Reports what it cannot lower as not supported.
+void lower(const tree::Program& program, llvm::Module& module, Diagnostics& diagnostics, LoweringOptions options = {});
+
+}  // namespace pada::codegen

@@ -1,0 +1,258 @@
+// Aggregates and string literals (RM 4.2, 4.3). Choices are evaluated first, since they decide the bounds.
+#include "codegen/lowering/lowering.h"
+
+namespace pada::lowering {
+namespace {
+
+llvm::Constant* stringData(Emitter& e, const tree::StringLiteral& literal, const tree::Shape& character) {
+  if (character.bits == 8) return e.text(std::string(literal.positions.begin(), literal.positions.end()));
+  std::vector<llvm::Constant*> characters;
+  characters.reserve(literal.positions.size());
+  for (const std::uint32_t position : literal.positions)
+    characters.push_back(e.builder.getIntN(character.bits, position));
+  return e.constantData(
+      llvm::ConstantArray::get(llvm::ArrayType::get(elementaryType(e, character), characters.size()), characters));
+}
+
+void checkCharacters(Emitter& e, const tree::StringLiteral& literal, const tree::Subtype& component) {
+  if (literal.positions.empty() || component.constraint() == nullptr) return;
+  const auto [lowest, highest] = std::ranges::minmax(literal.positions);
+  require(e, isNullOrWithin(e, {e.wide(lowest), e.wide(highest)}, discreteRange(e, component)), abi::Check::kRange,
+          literal.span);
+}
+
+Bounds positionalBounds(Emitter& e, std::size_t count, const tree::Subtype& index, const Bounds* applicable,
+                        Span span) {
+  const Bounds limits = discreteRange(e, index);
+  Value* low = applicable != nullptr ? applicable->low : limits.low;
+  const Bounds bounds{low, e.builder.CreateAdd(low, e.wide(static_cast<std::int64_t>(count) - 1))};
+  if (applicable == nullptr) require(e, isNullOrWithin(e, bounds, limits), abi::Check::kRange, span);
+  return bounds;
+}
+
+class ArrayBuilder {
+ public:
+  ArrayBuilder(Emitter& e, const Target& target) : e_(e), target_(target), shape_(target.subtype->shape()) {}
+
+  Place build(const tree::Expr& aggregate) {
+    measure(aggregate, 0);
+    array_ = allocateArray(e_, hasBoxes_ ? zeroing(e_, target_) : target_, bounds_, aggregate.span);
+    fill(aggregate, 0, e_.wide(0));
+    return array_;
+  }
+
+ private:
+  Bounds boundsOf(const tree::Expr& expr, unsigned dimension) {
+    auto& b = e_.builder;
+    const tree::Subtype& index = *shape_.indexes[dimension];
+    const Bounds* applicable = target_.bounds.empty() ? nullptr : &target_.bounds[dimension];
+    if (const auto* literal = expr.as<tree::StringLiteral>()) {
+      return positionalBounds(e_, literal->positions.size(), index, applicable, expr.span);
+    }
+    const auto& aggregate = expr.to<tree::ArrayAggregate>();
+    std::optional<Bounds> own;
+    if (!aggregate.positional.empty())
+      own = positionalBounds(e_, aggregate.positional.size(), index, applicable, expr.span);
+    for (const tree::ArrayAggregate::Named& named : aggregate.named) {
+      for (const tree::Subtype* choice : named.choices) {
+        elaborateAnonymous(e_, *choice);
+        const Bounds range = discreteRange(e_, *choice);
+        own = !own ? range
+                   : Bounds{b.CreateSelect(b.CreateICmpSLT(range.low, own->low), range.low, own->low),
+                            b.CreateSelect(b.CreateICmpSGT(range.high, own->high), range.high, own->high)};
+      }
+    }
+    const Bounds limits = aggregate.hasOthers && applicable != nullptr ? *applicable : discreteRange(e_, index);
+    if (own && (aggregate.hasOthers || aggregate.positional.empty())) {
+      require(e_, isNullOrWithin(e_, *own, limits), abi::Check::kRange, expr.span);
+    }
+    return aggregate.hasOthers || !own ? limits : *own;
+  }
+
+  void measure(const tree::Expr& expr, unsigned dimension) {
+    const Bounds bounds = boundsOf(expr, dimension);
+    if (dimension == bounds_.size()) {
+      bounds_.push_back(bounds);
+    } else {
+      require(e_, boundsAreEqual(e_, bounds, bounds_[dimension]), abi::Check::kLength, expr.span);
+    }
+    const auto* aggregate = expr.as<tree::ArrayAggregate>();
+    if (aggregate == nullptr) return;
+    tree::Exprs values = aggregate->positional;
+    for (const tree::ArrayAggregate::Named& named : aggregate->named) values.push_back(named.value);
+    if (aggregate->hasOthers) values.push_back(aggregate->others);
+    hasBoxes_ |= llvm::is_contained(values, nullptr);
+    if (dimension + 1 == shape_.indexes.size()) return;
+    for (const tree::Expr* value : values) measure(*value, dimension + 1);
+  }
+
+  // `row` counts the rows of this dimension that come before this one.
+  void fill(const tree::Expr& expr, unsigned dimension, Value* row) {
+    auto& b = e_.builder;
+    const Bounds bounds = bounds_[dimension];
+    Value* start = b.CreateMul(row, lengthOf(e_, bounds));
+    if (llvm::Constant* data = constantRow(expr, dimension)) {
+      const auto* literal = expr.as<tree::StringLiteral>();
+      const std::size_t count =
+          literal != nullptr ? literal->positions.size() : expr.to<tree::ArrayAggregate>().positional.size();
+      e_.copy(elementPlace(e_, array_, start).address, data, e_.bytes(count * shape_.component->shape().bits / 8));
+      return;
+    }
+    const auto& aggregate = expr.to<tree::ArrayAggregate>();
+    const auto put = [&](const tree::Expr* value, Value* index) {
+      Value* flatIndex = b.CreateAdd(start, b.CreateSub(index, bounds.low));
+      if (dimension + 1 < bounds_.size()) {
+        fill(*value, dimension + 1, flatIndex);
+      } else {
+        putComponent(value, flatIndex, expr.span);
+      }
+    };
+    Value* next = bounds.low;
+    for (const tree::Expr* value : aggregate.positional) put(value, std::exchange(next, b.CreateAdd(next, e_.wide(1))));
+    BoundsList covered;
+    for (const tree::ArrayAggregate::Named& named : aggregate.named) {
+      for (const tree::Subtype* choice : named.choices) {
+        const Bounds range = covered.emplace_back(discreteRange(e_, *choice));
+        if (range.low == range.high) {
+          put(named.value, range.low);
+        } else {
+          e_.forEach(range, [&](Value* index) { put(named.value, index); });
+        }
+      }
+    }
+    if (!aggregate.hasOthers) return;
+    e_.forEach({next, bounds.high}, [&](Value* index) {
+      Value* isOther = b.getTrue();
+      for (const Bounds& range : covered) isOther = b.CreateAnd(b.CreateNot(isWithin(e_, index, range)), isOther);
+      e_.when(isOther, [&] { put(aggregate.others, index); });
+    });
+  }
+
+  // A table of literals is copied from constant data, which compiles far faster than a store for each.
+  llvm::Constant* constantRow(const tree::Expr& expr, unsigned dimension) {
+    const tree::Subtype& component = *shape_.component;
+    if (const auto* literal = expr.as<tree::StringLiteral>()) {
+      checkCharacters(e_, *literal, component);
+      return stringData(e_, *literal, component.shape());
+    }
+    const auto& aggregate = expr.to<tree::ArrayAggregate>();
+    if (dimension + 1 < bounds_.size() || aggregate.hasOthers || aggregate.positional.empty() ||
+        !component.shape().isScalar() || component.hasPredicates()) {
+      return nullptr;
+    }
+    const std::optional<tree::Exact> first = component.knownFirst();
+    const std::optional<tree::Exact> last = component.knownLast();
+    std::vector<llvm::Constant*> values;
+    for (const tree::Expr* value : aggregate.positional) {
+      const auto* literal = value->as<tree::Literal>();
+      if (literal == nullptr || !first || !last || literal->value < *first || literal->value > *last) return nullptr;
+      values.push_back(llvm::cast<llvm::Constant>(literalValue(e_, literal->value, component.shape())));
+    }
+    return e_.constantData(
+        llvm::ConstantArray::get(llvm::ArrayType::get(values.front()->getType(), values.size()), values));
+  }
+
+  void putComponent(const tree::Expr* value, Value* flatIndex, Span span) {
+    withTemporaries(e_, [&] {
+      Target element =
+          targetAt(elementPlace(e_, array_, flatIndex), elementParentage(e_, target_.parentage, array_, flatIndex));
+      element.isZeroed = value == nullptr;
+      innermostScope(e_).keepsSecondary = array_.type().mayContainTasks();
+      construct(e_, element, value != nullptr ? value : array_.type().defaultValue, span);
+    });
+  }
+
+  Emitter& e_;
+  const Target& target_;
+  const tree::Shape& shape_;
+  BoundsList bounds_;  // The aggregate's own, before any sliding.
+  Place array_;
+  bool hasBoxes_ = false;
+};
+
+// Otherwise it comes first, since its discriminants decide the size of the whole.
+bool buildsAncestorInPlace(const tree::RecordAggregate& aggregate) {
+  return aggregate.ancestor != nullptr && aggregate.ancestor->type().isLimited() &&
+         aggregate.ancestor->type().discriminants().empty();
+}
+
+// A limited one is moved into the aggregate, which then answers for its tasks and finalization.
+Place evaluateAncestor(Emitter& e, const tree::Expr& ancestor, const Parentage& parentage) {
+  if (!ancestor.type().isLimited()) return place(e, ancestor);
+  Target temporary = temporaryFor(e, *ancestor.type().base, ancestor.span);
+  temporary.parentage = parentage;
+  return construct(e, temporary, &ancestor, ancestor.span);
+}
+
+void initializeAncestorPart(Emitter& e, const Place& record, const tree::RecordAggregate& aggregate,
+                            const Place& ancestor, const Parentage& parentage) {
+  if (aggregate.ancestorSubtype != nullptr) {
+    initializeRecord(e, Place{record.address, aggregate.ancestorSubtype}, parentage, aggregate.span);
+  } else if (buildsAncestorInPlace(aggregate)) {
+    Value* tag = e.loadPointer(record.address);
+    construct(e, targetAt(Place{record.address, aggregate.ancestor->type().base}, parentage), aggregate.ancestor,
+              aggregate.span);
+    e.builder.CreateStore(tag, record.address);
+  } else if (aggregate.ancestor != nullptr) {
+    // All but the tag.
+    e.copy(e.at(record.address, sizeof(void*)), e.at(ancestor.address, sizeof(void*)),
+           e.builder.CreateSub(sizeOf(e, ancestor), e.bytes(sizeof(void*))));
+    if (!ancestor.type().isLimited()) adjust(e, Place{record.address, ancestor.subtype}, aggregate.span);
+  }
+}
+
+}  // namespace
+
+Place stringLiteralPlace(Emitter& e, const tree::StringLiteral& literal, llvm::ArrayRef<Bounds> applicable) {
+  const tree::Shape& shape = literal.shape();
+  checkCharacters(e, literal, *shape.component);
+  const Bounds bounds = positionalBounds(e, literal.positions.size(), *shape.indexes[0],
+                                         applicable.empty() ? nullptr : applicable.data(), literal.span);
+  return {stringData(e, literal, shape.component->shape()), literal.subtype, {bounds}};
+}
+
+Place constructArrayAggregate(Emitter& e, const Target& target, const tree::Expr& aggregate) {
+  return ArrayBuilder(e, target).build(aggregate);
+}
+
+Place constructRecordAggregate(Emitter& e, const Target& target, const tree::RecordAggregate& aggregate) {
+  const tree::Type& type = aggregate.type();
+  const DiscriminantScope scope(e);
+  Place ancestor;
+  if (aggregate.ancestor != nullptr && !buildsAncestorInPlace(aggregate)) {
+    ancestor = evaluateAncestor(e, *aggregate.ancestor, target.parentage);
+    bindStored(e, ancestor.type(), ancestor.address);
+  } else if (aggregate.ancestorSubtype != nullptr) {
+    bindConstraint(e, *aggregate.ancestorSubtype);
+  }
+  bool givesDiscriminants = false;
+  for (const auto [component, value] : aggregate.values) {
+    if (!component->isDiscriminant) continue;
+    bindDiscriminant(e, *component,
+                     scalarAs(e, value != nullptr ? *value : *component->defaultValue, *component->subtype));
+    givesDiscriminants = true;
+  }
+  if (givesDiscriminants) bindParentConstraint(e, type);
+
+  const bool usesDefaults = aggregate.ancestorSubtype != nullptr ||
+                            llvm::any_of(aggregate.values, [](const auto& given) { return given.value == nullptr; });
+  Place record = allocateRecord(e, usesDefaults ? zeroing(e, target) : target, type, aggregate.span);
+  initializeAncestorPart(e, record, aggregate, ancestor, target.parentage);
+  const auto values =
+      llvm::ArrayRef(aggregate.values).drop_while([](const auto& given) { return given.component->isDiscriminant; });
+  std::vector<const tree::Component*> components;
+  for (const auto& given : values) components.push_back(given.component);
+  const auto initialize = [&](std::size_t i) {
+    const auto [component, value] = values[i];
+    Rebinding rebinding(e);
+    if (value == nullptr || dependsOnObject(*component->subtype)) {
+      rebinding.save({&component->owner->shape(), Facet::kPlace});
+      bindCurrentInstance(e, *component->owner, record.address);
+    }
+    initializeComponent(e, record, *component, value, target.parentage, aggregate.span);
+  };
+  buildComponents(e, record, components, initialize, [] {});
+  return record;
+}
+
+}  // namespace pada::lowering

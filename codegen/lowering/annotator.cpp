@@ -1,0 +1,158 @@
+//   Eating (Me) := True;        pada.statement (7, start)
+//                               pada.access (3, me)           name 3 is "Eating (%)"
+//                               store 1, address
+//                               pada.statement (6, resumed)
+#include "codegen/lowering/annotator.h"
+
+#include "codegen/lowering/lowering.h"
+
+namespace pada::lowering {
+namespace {
+
+using codegen::Annotations;
+using tree::ExprKind;
+using tree::TypeClass;
+
+template <typename Row>
+std::uint32_t append(std::vector<Row>& table, Row row) {
+  table.push_back(std::move(row));
+  return static_cast<std::uint32_t>(table.size() - 1);
+}
+
+Annotations::Format::Kind kindOf(const tree::Shape& shape) {
+  using enum Annotations::Format::Kind;
+  switch (shape.typeClass) {
+    case TypeClass::kEnumeration: return shape.literals.empty() ? kCharacter : kUnsigned;
+    case TypeClass::kSigned: return kSigned;
+    case TypeClass::kModular: return kUnsigned;
+    case TypeClass::kFloat: return kFloat;
+    case TypeClass::kFixed: return kFixed;
+    case TypeClass::kAccess: return kAccess;
+    default: return kComposite;
+  }
+}
+
+}  // namespace
+
+Annotations::Position Annotator::positionOf(Span span) {
+  if (span.file == nullptr) return {};
+  std::uint32_t& file = files_[span.file];
+  if (file == 0)
+    file = append(tables_.files,
+                  {span.file->path(), std::string(span.file->text()), e_.options.library->isStandard(*span.file)});
+  return {file, span.file->lineOf(span.offset)};
+}
+
+std::uint32_t Annotator::formatOf(const tree::Shape& shape) {
+  std::uint32_t& known = formats_[&shape];
+  if (known == 0) {
+    Annotations::Format format{.kind = kindOf(shape), .small = shape.small.toDouble()};
+    for (const tree::Subprogram* literal : shape.literals) format.literals.emplace_back(literal->name);
+    known = append(tables_.formats, std::move(format));
+  }
+  return known;
+}
+
+// The indexes of a name that is dereferenced are left as they are written: their values may not reach this far.
+void Annotator::spell(const tree::Expr& expr, Annotations::Name& name, Values& indexes) {
+  switch (expr.kind) {
+    case ExprKind::kObjectName: name.pattern = expr.to<tree::ObjectName>().object->name; break;
+    case ExprKind::kCurrentInstance:
+      name.pattern = expr.type().name;
+      name.isProtected = expr.shape().is(TypeClass::kProtected);
+      break;
+    case ExprKind::kSelected: {
+      const auto& selected = expr.to<tree::Selected>();
+      spell(*selected.prefix, name, indexes);
+      if (name.pattern.ends_with(".all")) name.pattern.resize(name.pattern.size() - std::string_view(".all").size());
+      name.pattern += fmt::format(".{}", selected.component->name);
+      // An aliased component can be reached from outside the object.
+      name.isProtected = name.isProtected && !selected.component->isAliased;
+      break;
+    }
+    case ExprKind::kIndexed: {
+      const auto& indexed = expr.to<tree::Indexed>();
+      spell(*indexed.prefix, name, indexes);
+      for (const tree::Expr* index : indexed.indexes) {
+        name.pattern += index == indexed.indexes.front() ? " (" : ", ";
+        name.pattern += codegen::kIndexPlaceholder;
+        name.indexFormats.push_back(formatOf(index->shape()));
+        indexes.push_back(indexValues_.lookup(index));
+      }
+      name.pattern += ')';
+      break;
+    }
+    case ExprKind::kSlice:
+      spell(*expr.to<tree::Slice>().prefix, name, indexes);
+      name.pattern += " (..)";
+      break;
+    case ExprKind::kDereference: {
+      const std::string_view written = expr.to<tree::Dereference>().access->span.text();
+      name.pattern = fmt::format("{}.all", written.substr(0, written.find_first_of("\r\n%")));
+      break;
+    }
+    case ExprKind::kConversion: spell(*expr.to<tree::Conversion>().operand, name, indexes); break;
+    case ExprKind::kQualified: spell(*expr.to<tree::Qualified>().operand, name, indexes); break;
+    default: name.pattern = "a temporary";
+  }
+}
+
+const PlaceName* Annotator::nameOf(const tree::Expr& expr) {
+  if (!denotesObject(expr)) return nullptr;
+  Annotations::Name name{.format = formatOf(expr.shape()), .position = positionOf(expr.span)};
+  PlaceName& place = names_.emplace_back();
+  spell(expr, name, place.indexes);
+  place.number = append(tables_.names, std::move(name));
+  return &place;
+}
+
+void Annotator::mark(const char* which, const PlaceName* name) {
+  auto& b = e_.builder;
+  Values arguments{b.getInt32(name != nullptr ? name->number : 0)};
+  if (name != nullptr) arguments.append(name->indexes);
+  e_.callExternal(which, llvm::FunctionType::get(b.getVoidTy(), {b.getInt32Ty()}, true), arguments);
+}
+
+void Annotator::markStatement(bool isStart) {
+  auto& b = e_.builder;
+  e_.callExternal(codegen::kStatementMark,
+                  llvm::FunctionType::get(b.getVoidTy(), {b.getInt32Ty(), b.getInt1Ty()}, false),
+                  {b.getInt32(statement_), b.getInt1(isStart)});
+}
+
+std::uint32_t Annotator::enterStatement(Span span) {
+  statement_ = append(tables_.statements, {positionOf(span), statement_});
+  markStatement(true);
+  return statement_;
+}
+
+void Annotator::claimSlots(std::uint32_t statement, const llvm::Instruction* lastEarlierSlot) {
+  llvm::MDNode* owner =
+      llvm::MDNode::get(e_.module.getContext(), llvm::ConstantAsMetadata::get(e_.builder.getInt32(statement)));
+  for (llvm::Instruction& slot : llvm::reverse(e_.frame->function->getEntryBlock())) {
+    if (&slot == lastEarlierSlot) break;
+    if (llvm::isa<llvm::AllocaInst>(slot) && &slot != e_.frame->record &&
+        !slot.hasMetadata(codegen::kOwningStatement)) {
+      slot.setMetadata(codegen::kOwningStatement, owner);
+    }
+  }
+}
+
+void Annotator::leaveStatement(std::uint32_t statement) {
+  statement_ = tables_.statements[statement].parent;
+  if (statement_ != 0) markStatement(false);
+}
+
+StatementMark::StatementMark(Emitter& e, const tree::Stmt& statement, Slots slots) : e_(e), slots_(slots) {
+  if (e.annotator == nullptr) return;
+  lastEarlierSlot_ = e.frame->function->getEntryBlock().getTerminator()->getPrevNode();
+  number_ = e.annotator->enterStatement(statement.span);
+}
+
+StatementMark::~StatementMark() {
+  if (e_.annotator == nullptr) return;
+  if (slots_ == kOwnsSlots) e_.annotator->claimSlots(number_, lastEarlierSlot_);
+  e_.annotator->leaveStatement(number_);
+}
+
+}  // namespace pada::lowering

@@ -1,0 +1,95 @@
+// Assignment statements (RM 5.2, 7.6).
+#include "codegen/lowering/annotator.h"
+#include "codegen/lowering/lowering.h"
+
+namespace pada::lowering {
+namespace {
+
+using tree::TypeClass;
+
+// Such an aggregate reads no variable, so it can be built in the target with no temporary.
+bool fillsWithLiteral(const tree::Expr& value) {
+  const auto* aggregate = value.as<tree::ArrayAggregate>();
+  return aggregate != nullptr && aggregate->positional.empty() && aggregate->named.empty() &&
+         aggregate->others != nullptr && aggregate->others->is<tree::Literal>();
+}
+
+Place arraySource(Emitter& e, const Place& target, const tree::Expr& value) {
+  // Finalizing the target must not destroy part of the source.
+  const bool mayOverlap = value.is<tree::Slice>() && target.type().needsFinalization();
+  if ((denotesObject(value) && !mayOverlap) || value.is<tree::StringLiteral>()) {
+    const auto* literal = value.as<tree::StringLiteral>();
+    Place source = literal != nullptr ? stringLiteralPlace(e, *literal, target.bounds) : place(e, value);
+    checkLengths(e, source.bounds, target.bounds, value.span);
+    return source;
+  }
+  Target temporary = temporaryFor(e, *target.type().base, value.span);
+  temporary.bounds = target.bounds;
+  return constructTemporary(e, temporary, value);
+}
+
+Place recordSource(Emitter& e, const Place& target, const tree::Expr& value) {
+  const llvm::SaveAndRestore controlling(e.now.controllingObject, target.address);
+  Place source = convertPlace(e, place(e, value), *target.type().base, value.span);
+  if (target.type().specific != nullptr) {
+    require(e, e.builder.CreateICmpEQ(e.loadPointer(target.address), e.loadPointer(source.address)), abi::Check::kTag,
+            value.span);
+    require(e, e.builder.CreateICmpEQ(sizeOf(e, target), sizeOf(e, source)), abi::Check::kDiscriminant, value.span);
+  }
+  if (!target.type().discriminants().empty()) {
+    e.when(isConstrained(e, target),
+           [&] { require(e, discriminantsAreEqual(e, target, source), abi::Check::kDiscriminant, value.span); });
+  }
+  return source;
+}
+
+// An atomic composite of a machine's size moves as one word.
+void copyValue(Emitter& e, const Place& target, const Place& source) {
+  Value* size = sizeOf(e, source);
+  markCopy(e, target, source);
+  const auto* known = llvm::dyn_cast<llvm::ConstantInt>(size);
+  if ((target.isAtomic || source.isAtomic) && known != nullptr && known->getZExtValue() <= 8 &&
+      known->getValue().isPowerOf2()) {
+    llvm::LoadInst* word =
+        e.builder.CreateLoad(e.builder.getIntNTy(static_cast<unsigned>(known->getZExtValue()) * 8), source.address);
+    word->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
+    e.builder.CreateStore(word, target.address)->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
+    return;
+  }
+  // The target keeps its tag.
+  const std::uint64_t skipped = target.shape().is(TypeClass::kArray) ? 0 : concurrentHeaderOffset(target.type());
+  e.builder.CreateMemMove(e.at(target.address, skipped), llvm::Align(1), e.at(source.address, skipped), llvm::Align(1),
+                          e.builder.CreateSub(size, e.bytes(skipped)), target.isVolatile || source.isVolatile);
+}
+
+}  // namespace
+
+void assign(Emitter& e, const tree::Expr& target, const tree::Expr& value) {
+  if (target.shape().isElementary()) {
+    Value* assigned = scalarAs(e, value, *target.subtype);
+    store(e, place(e, target), assigned);
+    return;
+  }
+  const Place variable = place(e, target);
+  if (fillsWithLiteral(value)) {
+    construct(e, targetAt(variable, {}), &value, value.span);
+    return;
+  }
+  const Place source =
+      variable.shape().is(TypeClass::kArray) ? arraySource(e, variable, value) : recordSource(e, variable, value);
+  checkPredicates(e, source, *target.subtype, value.span);
+  if (!variable.type().needsFinalization()) {
+    copyValue(e, variable, source);
+    return;
+  }
+  e.when(e.builder.CreateICmpNE(variable.address, source.address), [&] {
+    withAbortDeferred(e, [&] {
+      finalize(e, variable, target.span);
+      copyValue(e, variable, source);
+      adjust(e, variable, target.span);
+    });
+    poll(e, target.span);
+  });
+}
+
+}  // namespace pada::lowering

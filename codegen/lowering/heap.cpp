@@ -1,0 +1,91 @@
+// Allocators and Unchecked_Deallocation (RM 4.8, 13.11.2).
+//
+//   [finalizer] [bounds] object
+//                        ^ the access value
+//
+// The designated subtype alone decides which of the two prefixes are there, so any access value can free the object.
+#include "codegen/lowering/lowering.h"
+
+namespace pada::lowering {
+namespace {
+
+// A tagged object always has room for a finalizer, since it may be freed through an access to its class.
+std::uint64_t finalizerPrefix(const tree::Type& type) {
+  return type.needsFinalization() || type.shape().definer->isTagged ? kFinalizerSize : 0;
+}
+
+Value* collectionMaster(Emitter& e, const tree::Shape& access) {
+  Value* master = e.recall({&access, Facet::kMaster});
+  return master != nullptr ? master : e.recall({&e.program, Facet::kMaster});
+}
+
+Place allocateObject(Emitter& e, const tree::Allocator& allocator, Value* chain) {
+  const tree::Subtype& designated = *allocator.shape().designated;
+  const tree::Type& type = *allocator.allocated->type;
+  const std::uint64_t prefix = finalizerPrefix(*designated.type);
+  const std::uint64_t header = boundsHeaderSize(designated);
+  Target target = targetFor(e, *allocator.allocated);
+  if (chain != nullptr)
+    target.parentage = {collectionMaster(e, allocator.shape()), chain, std::string(type.name), {}, true};
+  target.isExactSize = !type.shape().definer->partialView;
+  target.isZeroed = true;
+  target.forbidsSliding = allocator.initial != nullptr && allocator.initial->subtype->constraint() != nullptr;
+  target.allocate = [&](Value* size, llvm::ArrayRef<Bounds> bounds) {
+    Value* storage =
+        e.at(allocateOnHeap(e, e.builder.CreateAdd(size, e.bytes(prefix + header)), allocator.span), prefix);
+    return header != 0 ? storeBoundsHeader(e, storage, bounds) : storage;
+  };
+  Place made = construct(e, target, allocator.initial, allocator.span);
+  if (type.needsFinalization()) {
+    Value* finalizer = e.at(made.address, e.wide(-static_cast<std::int64_t>(prefix + header)));
+    attachFinalizer(e, collectionMaster(e, allocator.shape()), finalizer, made);
+  }
+  if (designated.shape().isElementary()) {
+    convertScalar(e, load(e, made), *made.subtype, designated, allocator.span);
+  } else if (designated.constraint() != nullptr && designated.constraint() != made.subtype->constraint()) {
+    require(e, placeBelongs(e, made, designated), abi::Check::kDiscriminant, allocator.span);
+  }
+  return made;
+}
+
+void releaseTasks(Emitter& e, const Place& object) {
+  if (object.shape().is(tree::TypeClass::kTask)) {
+    PADA_RUNTIME(e, pada_task_release, e.self(), taskOf(e, object));
+  } else if (object.type().specific == nullptr) {
+    forEachPart(e, object, &tree::Type::mayContainTasks, false, [&](const Place& part) { releaseTasks(e, part); });
+  }
+}
+
+}  // namespace
+
+Value* allocate(Emitter& e, const tree::Allocator& allocator) {
+  elaborateAnonymous(e, *allocator.allocated);
+  if (!allocator.allocated->type->mayContainTasks()) return allocateObject(e, allocator, nullptr).address;
+  Value* address = nullptr;
+  withTemporaries(e, [&] {
+    Value* chain = newChain(e, innermostScope(e));
+    innermostScope(e).onExit = [&e, chain](const Destination* leavingFor) {
+      if (leavingFor != nullptr) PADA_RUNTIME(e, pada_tasks_abandon, e.self(), chain);
+    };
+    address = allocateObject(e, allocator, chain).address;
+    activateTasks(e, chain, allocator.span);
+  });
+  return address;
+}
+
+void deallocate(Emitter& e, const Place& pointer) {
+  Value* address = load(e, pointer);
+  e.when(e.builder.CreateIsNotNull(address), [&] {
+    const tree::Subtype& designated = *pointer.shape().designated;
+    const std::uint64_t prefix = finalizerPrefix(*designated.type);
+    Value* storage = e.at(address, e.wide(-static_cast<std::int64_t>(prefix + boundsHeaderSize(designated))));
+    Value* status = e.code(abi::Status::kNormal);
+    if (prefix != 0) status = PADA_RUNTIME(e, pada_finalizer_run, e.self(), storage);
+    if (designated.type->mayContainTasks()) releaseTasks(e, designatedPlace(e, address, designated));
+    PADA_RUNTIME(e, pada_deallocate, e.self(), storage);
+    store(e, pointer, e.null());
+    propagateFailure(e, status);
+  });
+}
+
+}  // namespace pada::lowering

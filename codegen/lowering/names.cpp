@@ -1,0 +1,168 @@
+// Names of objects (RM 4.1): the place that each denotes, with its checks.
+#include "codegen/lowering/annotator.h"
+#include "codegen/lowering/lowering.h"
+
+namespace pada::lowering {
+namespace {
+
+using tree::ExprKind;
+
+Place objectPlace(Emitter& e, const tree::Object& object, Span span) {
+  if (Value* value = e.recall({&object, Facet::kValue})) {
+    Place copy{e.slotFor(value->getType()), object.subtype};
+    store(e, copy, value);
+    return copy;
+  }
+  Place place = e.recallPlace(&object, *object.subtype, span);
+  place.isAtomic = object.isAtomic || object.subtype->type->isAtomic;
+  place.isVolatile = object.isVolatile || object.subtype->type->isVolatile;
+  return place;
+}
+
+Place selectedPlace(Emitter& e, const tree::Selected& name) {
+  const Place record = place(e, *name.prefix);
+  const DiscriminantScope scope(e);
+  bindStored(e, record.type(), record.address);
+  require(e, isSelected(e, name.component->variant), abi::Check::kDiscriminant, name.span);
+  return componentPlace(e, record, *name.component);
+}
+
+// The parameter of `for I in A'Range` needs no check as an index of A, if A cannot change its bounds.
+bool rangesOver(const tree::Expr& index, const tree::Expr& array, unsigned dimension) {
+  const auto* parameter = index.as<tree::ObjectName>();
+  const auto* arrayName = array.as<tree::ObjectName>();
+  if (parameter == nullptr || arrayName == nullptr || !parameter->object->isLoopParameter) return false;
+  const tree::Subtype* range = parameter->subtype->constraint();
+  const auto isBound = [&](const tree::Expr* bound, tree::AttributeId id) {
+    const auto* attribute = bound->as<tree::Attribute>();
+    if (attribute == nullptr || attribute->id != id || attribute->prefix == nullptr) return false;
+    const auto* prefix = attribute->prefix->as<tree::ObjectName>();
+    return prefix != nullptr && prefix->object == arrayName->object && attribute->dimension == dimension;
+  };
+  return range != nullptr && isBound(range->low, tree::AttributeId::kFirst) &&
+         isBound(range->high, tree::AttributeId::kLast);
+}
+
+Place indexedPlace(Emitter& e, const tree::Indexed& name) {
+  const Place array = place(e, *name.prefix);
+  Value* flatIndex = nullptr;
+  for (unsigned i = 0; i < name.indexes.size(); ++i) {
+    const tree::Expr& expr = *name.indexes[i];
+    const tree::Subtype& indexType = *array.shape().indexes[i]->type->base;
+    Value* index = widen(e, scalarAs(e, expr, indexType), indexType.shape());
+    if (!rangesOver(expr, *name.prefix, i))
+      require(e, isWithin(e, index, array.bounds[i]), abi::Check::kIndex, expr.span);
+    if (e.annotator != nullptr) e.annotator->noteIndex(expr, index);
+    Value* offset = e.builder.CreateSub(index, array.bounds[i].low);
+    flatIndex =
+        i == 0 ? offset : e.builder.CreateAdd(e.builder.CreateMul(flatIndex, lengthOf(e, array.bounds[i])), offset);
+  }
+  return elementPlace(e, array, flatIndex);
+}
+
+Place slicePlace(Emitter& e, const tree::Slice& name) {
+  Place array = place(e, *name.prefix);
+  elaborateAnonymous(e, *name.range);
+  const Bounds range = discreteRange(e, *name.range);
+  require(e, isNullOrWithin(e, range, array.bounds[0]), abi::Check::kRange, name.range->span);
+  array.address = elementPlace(e, array, e.builder.CreateSub(range.low, array.bounds[0].low)).address;
+  array.bounds = {range};
+  array.subtype = name.subtype;
+  return array;
+}
+
+Place dereferencedPlace(Emitter& e, const tree::Dereference& name) {
+  Value* address = scalar(e, *name.access);
+  require(e, e.builder.CreateIsNotNull(address), abi::Check::kAccess, name.span);
+  Place designated = designatedPlace(e, address, *name.access->shape().designated);
+  // An allocated object is constrained by its first value, unless clients cannot see its discriminants (RM 4.8).
+  if (designated.type().isMutable() && !designated.type().shape().definer->partialView) {
+    designated.isConstrained = e.builder.getTrue();
+  }
+  return designated;
+}
+
+Place qualifiedPlace(Emitter& e, const tree::Qualified& expr) {
+  Place operand = place(e, *expr.operand);
+  require(e, placeBelongs(e, operand, *expr.subtype),
+          operand.bounds.empty() ? abi::Check::kDiscriminant : abi::Check::kIndex, expr.span);
+  operand.subtype = expr.subtype;
+  return operand;
+}
+
+}  // namespace
+
+bool denotesObject(const tree::Expr& expr) {
+  switch (expr.kind) {
+    case ExprKind::kObjectName:
+    case ExprKind::kCurrentInstance:
+    case ExprKind::kSelected:
+    case ExprKind::kIndexed:
+    case ExprKind::kSlice:
+    case ExprKind::kDereference: return true;
+    case ExprKind::kConversion: return !expr.shape().isElementary();
+    case ExprKind::kQualified:
+      return !expr.shape().isElementary() && denotesObject(*expr.to<tree::Qualified>().operand);
+    case ExprKind::kAttribute: return !expr.shape().isElementary();
+    default: return false;
+  }
+}
+
+static Place unnamedPlace(Emitter& e, const tree::Expr& expr) {
+  if (const auto* literal = expr.as<tree::StringLiteral>()) return stringLiteralPlace(e, *literal, {});
+  if (!denotesObject(expr)) {
+    const bool hasOwnConstraint = expr.is<tree::Qualified>();
+    return constructTemporary(e, temporaryFor(e, hasOwnConstraint ? *expr.subtype : *expr.type().base, expr.span),
+                              expr);
+  }
+  switch (expr.kind) {
+    case ExprKind::kObjectName: return objectPlace(e, *expr.to<tree::ObjectName>().object, expr.span);
+    case ExprKind::kCurrentInstance: return e.recallPlace(&expr.shape(), *expr.subtype, expr.span);
+    case ExprKind::kSelected: return selectedPlace(e, expr.to<tree::Selected>());
+    case ExprKind::kIndexed: return indexedPlace(e, expr.to<tree::Indexed>());
+    case ExprKind::kSlice: return slicePlace(e, expr.to<tree::Slice>());
+    case ExprKind::kDereference: return dereferencedPlace(e, expr.to<tree::Dereference>());
+    case ExprKind::kQualified: return qualifiedPlace(e, expr.to<tree::Qualified>());
+    case ExprKind::kConversion:
+      return convertPlace(e, place(e, *expr.to<tree::Conversion>().operand), *expr.subtype, expr.span);
+    default: {
+      const auto& attribute = expr.to<tree::Attribute>();
+      if (attribute.id == tree::AttributeId::kImage) return imagePlace(e, attribute);
+      return designatedPlace(e, e.loadPointer(e.now.resultSlot), *expr.subtype);
+    }
+  }
+}
+
+Place place(Emitter& e, const tree::Expr& expr) { return named(e, expr, unnamedPlace(e, expr)); }
+
+Place placeAs(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype) {
+  if (const auto* literal = expr.as<tree::StringLiteral>()) {
+    return convertPlace(e, stringLiteralPlace(e, *literal, constraintBounds(e, subtype)), subtype, expr.span);
+  }
+  // An aggregate takes its bounds from the subtype, so it must be built to it.
+  if (!denotesObject(expr) && subtype.shape().is(tree::TypeClass::kArray)) {
+    return constructTemporary(e, temporaryFor(e, subtype, expr.span), expr);
+  }
+  return convertPlace(e, place(e, expr), subtype, expr.span);
+}
+
+Value* load(Emitter& e, const Place& place) {
+  markAccess(e, place);
+  llvm::LoadInst* value = e.builder.CreateLoad(elementaryType(e, place.shape()), place.address, place.isVolatile);
+  if (place.isAtomic && !value->getType()->isStructTy()) value->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
+  return value;
+}
+
+void store(Emitter& e, const Place& place, Value* value) {
+  markAccess(e, place);
+  llvm::StoreInst* stored = e.builder.CreateStore(value, place.address, place.isVolatile);
+  if (place.isAtomic && !value->getType()->isStructTy())
+    stored->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
+}
+
+Value* isConstrained(Emitter& e, const Place& place) {
+  if (place.isConstrained != nullptr) return place.isConstrained;
+  return e.builder.getInt1(!place.type().isMutable() || place.subtype->constraint() != nullptr);
+}
+
+}  // namespace pada::lowering

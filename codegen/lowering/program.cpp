@@ -1,0 +1,66 @@
+// The whole program (RM 10.2): the environment task elaborates the library items in order, then calls the main one.
+#include "codegen/lower.h"
+#include "codegen/lowering/annotator.h"
+#include "codegen/lowering/debug_info.h"
+#include "codegen/lowering/lowering.h"
+
+namespace pada::lowering {
+namespace {
+
+Value* elaborateAndRun(Emitter& e) {
+  const tree::Subprogram& main = *e.program.main;
+  inScope(e, Scope::Kind::kLibrary, [&] {
+    Scope& library = innermostScope(e);
+    library.master = e.argument(1);
+    e.remember({&e.program, Facet::kMaster}, library.master);
+    for (const tree::Stmt* item : e.program.libraryItems) {
+      lowerDeclarations(e, {item});
+      if (library.chain != nullptr) activateTasks(e, std::exchange(library.chain, nullptr), item->span);
+    }
+    propagateFailure(e, callDirectly(e, main.implementation(), {}));
+  });
+  return nullptr;
+}
+
+void writeEntryPoint(Emitter& e, llvm::Function* environment) {
+  auto& b = e.builder;
+  const tree::Program& program = e.program;
+  llvm::Constant* descriptor = e.constantRecord(
+      {environment, e.text(program.main->name), llvm::ConstantInt::getSigned(b.getInt32Ty(), program.mainPriority),
+       b.getInt8(program.priorityQueuing ? 1 : 0), b.getInt8(program.detectBlocking ? 1 : 0)});
+  auto* type = llvm::FunctionType::get(b.getInt32Ty(), {b.getInt32Ty(), e.pointerType}, false);
+  auto* entryPoint = llvm::Function::Create(type, llvm::Function::ExternalLinkage, "main", e.module);
+  b.SetInsertPoint(BasicBlock::Create(e.module.getContext(), "", entryPoint));
+  b.CreateRet(PADA_RUNTIME(e, pada_start, descriptor, entryPoint->getArg(0), entryPoint->getArg(1)));
+}
+
+void lowerProgram(Emitter& e) {
+  llvm::Function* environment =
+      e.function({&e.program, Facet::kCode}, e.helperType(e.statusType, 2), "environment", nullptr, [&e] {
+        e.becomeFrameOf(nullptr);
+        e.frame->isSingleton = true;
+        writeFunction(e, e.program.main->span, [&] { return elaborateAndRun(e); });
+      });
+  while (e.writePendingFunctions()) fillDispatchTables(e);
+  finishDispatchTables(e);
+  e.builder.SetCurrentDebugLocation({});
+  writeEntryPoint(e, environment);
+  if (e.debugInfo != nullptr) e.debugInfo->finish();
+  if (!e.options.willBeOptimized) return;
+  keepNeededStackTests(e);
+  shrinkStacks(e);
+}
+
+}  // namespace
+}  // namespace pada::lowering
+
+void pada::codegen::lower(const tree::Program& program, llvm::Module& module, Diagnostics& diagnostics,
+                          LoweringOptions options) {
+  lowering::Emitter e(program, module, diagnostics);
+  e.options = options;
+  std::optional<lowering::Annotator> annotator;
+  if (options.annotations != nullptr) e.annotator = &annotator.emplace(e, *options.annotations);
+  std::optional<lowering::DebugInfo> debugInfo;
+  if (options.hasDebugInfo) e.debugInfo = &debugInfo.emplace(e);
+  lowering::lowerProgram(e);
+}

@@ -1,0 +1,244 @@
+// Subprogram bodies, task bodies, return statements and the stack test in the prologue (RM 6.3, 6.5).
+#include <llvm/ADT/SCCIterator.h>
+#include <llvm/Analysis/CallGraph.h>
+
+#include "codegen/lowering/debug_info.h"
+#include "codegen/lowering/lowering.h"
+
+namespace pada::lowering {
+namespace {
+
+void dropStackTest(Frame& frame) {
+  frame.stackTest->replaceAllUsesWith(llvm::ConstantInt::getFalse(frame.stackTest->getContext()));
+  // The optimiser would keep the atomic load.
+  auto* limit = llvm::cast<llvm::Instruction>(frame.stackTest->getOperand(1));
+  std::exchange(frame.stackTest, nullptr)->eraseFromParent();
+  limit->eraseFromParent();
+}
+
+// Calls that can lead back into the program by a path that the call graph does not show.
+bool callsUnknownCode(const llvm::CallGraphNode& node) {
+  return llvm::any_of(node, [](const llvm::CallGraphNode::CallRecord& call) {
+    const llvm::Function* callee = call.second->getFunction();
+    return callee == nullptr || callee->getName() == "pada_master_leave" || callee->getName() == "pada_finalizer_run";
+  });
+}
+
+// The tasks of a result are the caller's to activate only if the return statement completes (RM 6.5).
+Value* chainUntilReturn(Emitter& e) {
+  Value* chain = newChain(e, innermostScope(e));
+  innermostScope(e).onExit = [&e, chain, returning = e.now.returning,
+                              callers = e.now.resultChain](const Destination* leavingFor) {
+    if (leavingFor == returning) {
+      PADA_RUNTIME(e, pada_tasks_hand_over, e.self(), chain, callers);
+    } else {
+      PADA_RUNTIME(e, pada_tasks_abandon, e.self(), chain);
+    }
+  };
+  return chain;
+}
+
+Target resultTarget(Emitter& e, const tree::Subtype& subtype, Span span) {
+  const tree::Subtype& result = *e.now.subprogram->result;
+  Target target = targetFor(e, subtype);
+  target.parentage = {e.now.resultMaster,
+                      subtype.type->mayContainTasks() ? chainUntilReturn(e) : e.now.resultChain,
+                      std::string(subtype.type->name),
+                      {},
+                      true};
+  if (e.now.resultStorage != nullptr) {
+    target.allocate = [storage = e.now.resultStorage](Value*, llvm::ArrayRef<Bounds>) { return storage; };
+    return target;
+  }
+  const std::uint64_t header = boundsHeaderSize(result);
+  target.adoptsSecondary = e.now.offeredStorage == nullptr || result.isIndefinite();
+  target.allocate = [&e, header, span](Value* size, llvm::ArrayRef<Bounds> bounds) {
+    const auto reserveOwn = [&] { return allocateOnSecondary(e, e.builder.CreateAdd(size, e.bytes(header)), span); };
+    Value* offered = e.now.offeredStorage;
+    Value* storage = offered == nullptr
+                         ? reserveOwn()
+                         : e.choose(e.builder.CreateIsNull(offered), reserveOwn, [&] { return offered; });
+    return header != 0 ? storeBoundsHeader(e, storage, bounds) : storage;
+  };
+  return target;
+}
+
+void bindHiddenAndFormalParameters(Emitter& e, const tree::Subprogram& subprogram) {
+  unsigned next = 2;
+  if (isProtectedSubprogram(subprogram)) bindCurrentInstance(e, *subprogram.concurrentType, e.argument(next++));
+  if (resultModeOf(subprogram) == ResultMode::kInPlace) e.now.resultStorage = e.argument(next++);
+  if (resultTakesParentage(subprogram)) {
+    e.now.resultMaster = e.argument(next++);
+    e.now.resultChain = e.argument(next++);
+    e.now.offeredStorage = e.argument(next++);
+  }
+  bindParameters(e, subprogram.parameters,
+                 Values(llvm::make_pointer_range(llvm::drop_begin(e.frame->function->args(), next))));
+}
+
+Value* writeSubprogram(Emitter& e, const tree::Subprogram& subprogram) {
+  const ResultMode mode = resultModeOf(subprogram);
+  innermostScope(e).keepsSecondary = mode == ResultMode::kOnSecondary;
+  bindHiddenAndFormalParameters(e, subprogram);
+  for (const tree::Object* parameter : subprogram.parameters) noteObject(e, *parameter);
+  llvm::Type* resultType =
+      mode == ResultMode::kInRegister ? elementaryType(e, subprogram.result->shape()) : e.pointerType;
+  e.now.resultSlot = e.slotFor(resultType);
+  if (Value* isElaborated = subprogram.isImported ? nullptr : e.recall({&subprogram, Facet::kElaborated})) {
+    require(e, e.builder.CreateIsNotNull(e.builder.CreateLoad(e.statusType, isElaborated)), abi::Check::kElaboration,
+            subprogram.span);
+  }
+  checkConditions(e, subprogram.preconditions);
+  for (const tree::Object* old : subprogram.oldValues) declareObject(e, *old);
+
+  Destination* returning = newDestination(e, "return");
+  returning->keepsSecondary = mode == ResultMode::kOnSecondary;
+  e.now.returning = returning;
+  if (subprogram.isImported) {
+    callImported(e, subprogram);
+  } else if (subprogram.body == nullptr) {
+    failCheck(e, abi::Check::kElaboration, subprogram.span);
+  } else {
+    lowerBody(e, *subprogram.body);
+    if (mode != ResultMode::kNone) failCheck(e, abi::Check::kMissingReturn, subprogram.body->span);
+  }
+  e.continueAt(returning->block);
+  if (subprogram.neverReturns) failCheck(e, abi::Check::kMissingReturn, subprogram.span);
+  checkConditions(e, subprogram.postconditions);
+  return mode == ResultMode::kInRegister || mode == ResultMode::kOnSecondary
+             ? e.builder.CreateLoad(resultType, e.now.resultSlot)
+             : nullptr;
+}
+
+// The task works on a copy of its object, which Unchecked_Deallocation may free while it runs.
+Value* writeTaskBody(Emitter& e, const tree::Subprogram& body) {
+  dropStackTest(*e.frame);
+  const tree::Type& type = *body.concurrentType;
+  Value* size = sizeOf(e, Place{e.argument(2), type.base});
+  Value* copy = e.slot(llvm::cast<llvm::ConstantInt>(size)->getZExtValue());
+  e.copy(copy, e.argument(2), size);
+  bindCurrentInstance(e, type, copy);
+  lowerBody(e, *body.body, Scope::Kind::kTaskBody);
+  return nullptr;
+}
+
+std::string qualifiedName(const tree::Subprogram& subprogram) {
+  const std::string outer = subprogram.enclosing != nullptr ? qualifiedName(*subprogram.enclosing) + "." : "";
+  if (isProtectedSubprogram(subprogram))
+    return fmt::format("{}{}.{}", outer, subprogram.concurrentType->name, subprogram.name);
+  return outer + std::string(subprogram.name);
+}
+
+}  // namespace
+
+void bindCurrentInstance(Emitter& e, const tree::Type& type, Value* address) {
+  e.rememberPlace(&type.shape(), Place{address, type.base});
+}
+
+llvm::Function* functionFor(Emitter& e, const tree::Subprogram& subprogram) {
+  const bool isTaskBody = subprogram.role == tree::Role::kTaskBody;
+  llvm::FunctionType* type = signatureOf(e, subprogram, isTaskBody || isProtectedSubprogram(subprogram));
+  return e.function({&subprogram, Facet::kCode}, type, qualifiedName(subprogram), subprogram.enclosing,
+                    [&e, &subprogram, isTaskBody] {
+                      e.becomeFrameOf(&subprogram);
+                      e.frame->isSingleton = e.isSingleton(&subprogram);
+                      e.now.subprogram = &subprogram;
+                      writeFunction(e, subprogram.span, [&] {
+                        return isTaskBody ? writeTaskBody(e, subprogram) : writeSubprogram(e, subprogram);
+                      });
+                    });
+}
+
+void writeFunction(Emitter& e, Span span, llvm::function_ref<Value*()> contents) {
+  auto& b = e.builder;
+  llvm::Type* type = e.frame->function->getReturnType();
+  const auto finish = [&](Value* result, abi::Status status) {
+    if (!type->isStructTy()) {
+      b.CreateRet(result != nullptr ? result : e.code(status));
+      return;
+    }
+    Value* pair = b.CreateInsertValue(llvm::Constant::getNullValue(type), e.code(status), 1);
+    b.CreateRet(result != nullptr ? b.CreateInsertValue(pair, result, 0) : pair);
+  };
+  if (e.debugInfo != nullptr) e.debugInfo->beginFunction(span);
+  BasicBlock* failed = catching(e, [&] {
+    Value* isShort = b.CreateICmpULT(b.CreatePtrToInt(b.CreateStackSave(), e.wideType), loadStackLimit(e));
+    e.frame->stackTest = llvm::cast<llvm::Instruction>(isShort);
+    e.whenRarely(isShort,
+                 [&] { propagateFailure(e, PADA_RUNTIME(e, pada_attend, e.self(), e.bytes(0), e.site(span))); });
+    Value* result = nullptr;
+    inScope(e, Scope::Kind::kDeclarations, [&] { result = contents(); });
+    finish(result, abi::Status::kNormal);
+  });
+  b.SetInsertPoint(failed);
+  finish(nullptr, abi::Status::kPropagating);
+}
+
+// Only recursion, and calls that pile up more than the reserve allows, can run a stack out.
+void keepNeededStackTests(Emitter& e) {
+  llvm::DenseMap<const llvm::Function*, Frame*> frames;
+  for (Frame& frame : e.frames()) frames[frame.function] = &frame;
+  llvm::DenseMap<const llvm::Function*, std::uint64_t> uncheckedBytes;
+  llvm::CallGraph graph(e.module);
+  for (auto component = llvm::scc_begin(&graph); !component.isAtEnd(); ++component) {
+    for (const llvm::CallGraphNode* node : *component) {
+      Frame* frame = frames.lookup(node->getFunction());
+      if (frame == nullptr || frame->stackTest == nullptr) continue;
+      std::uint64_t below = 0;
+      for (const auto& call : *node) below = std::max(below, uncheckedBytes.lookup(call.second->getFunction()));
+      const std::uint64_t needed = below + frame->size();
+      if (component.hasCycle() || callsUnknownCode(*node) || needed > abi::kUncheckedStack / 2) {
+        // Unbounded recursion must end in Storage_Error, not become a loop.
+        frame->function->addFnAttr("disable-tail-calls", "true");
+      } else {
+        uncheckedBytes[frame->function] = needed;
+        dropStackTest(*frame);
+      }
+    }
+  }
+}
+
+void checkConditions(Emitter& e, llvm::ArrayRef<tree::Condition> conditions) {
+  for (const tree::Condition& each : conditions) {
+    e.whenRarely(e.builder.CreateNot(condition(e, *each.test)),
+                 [&] { raiseAssertionError(e, each.message, each.test->span); });
+  }
+}
+
+void lowerReturn(Emitter& e, const tree::Return& statement) {
+  if (statement.value != nullptr) {
+    const tree::Subtype& result = *e.now.subprogram->result;
+    e.builder.CreateStore(
+        result.shape().isElementary()
+            ? scalarAs(e, *statement.value, result)
+            : construct(e, resultTarget(e, result, statement.span), statement.value, statement.span).address,
+        e.now.resultSlot);
+  }
+  jump(e, *e.now.returning);
+}
+
+void lowerExtendedReturn(Emitter& e, const tree::ExtendedReturn& statement) {
+  const tree::Object& object = *statement.object;
+  const tree::Subtype& result = *e.now.subprogram->result;
+  elaborateAnonymous(e, *object.subtype);
+  const bool isElementary = result.shape().isElementary();
+  const Target target = isElementary ? temporaryFor(e, *object.subtype, statement.span)
+                                     : resultTarget(e, *object.subtype, statement.span);
+  const Place made = construct(e, target, object.initial, statement.span);
+  if (!isElementary && object.subtype != &result) convertPlace(e, made, result, statement.span);
+  e.rememberPlace(&object, made);
+  // Until it is returned, the object is this statement's to finalize.
+  Value* finalizer = made.type().needsFinalization() ? e.slot(kFinalizerSize) : nullptr;
+  if (finalizer != nullptr) attachFinalizer(e, masterOf(e, innermostScope(e)), finalizer, made);
+
+  const Destination* outer = std::exchange(e.now.returning, newDestination(e, "returned"));
+  lowerHandled(e, statement.handled);
+  e.continueAt(std::exchange(e.now.returning, outer)->block);
+  if (finalizer != nullptr) PADA_RUNTIME(e, pada_finalizer_detach, e.self(), finalizer);
+  e.builder.CreateStore(
+      isElementary ? convertScalar(e, load(e, made), *made.subtype, result, statement.span) : made.address,
+      e.now.resultSlot);
+  jump(e, *outer);
+}
+
+}  // namespace pada::lowering
