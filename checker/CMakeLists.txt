@@ -1,0 +1,7 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(pada_checker STATIC ${sources})
+target_link_libraries(pada_checker PUBLIC pada_codegen pada_runtime)
+leave_frames_unguarded(pada_checker)
+foreach(folder instrumentation machine search)
+  compile_together(pada_checker ${folder} 12)
+endforeach()

@@ -1,0 +1,56 @@
+// What is to be checked, and under which assumptions.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+namespace pada::checker {
+
+enum class Order : std::uint8_t { kAny, kTextual, kOldest };
+enum class Time : std::uint8_t { kAny, kOrdered };
+
+inline constexpr std::array<std::string_view, 3> kOrderNames = {"any", "textual", "oldest"};
+inline constexpr std::array<std::string_view, 2> kTimeNames = {"any", "ordered"};
+
+// These decide what one step is, so a schedule means something only beside them.
+struct Rules {
+  Order order = Order::kAny;
+  Time time = Time::kAny;
+
+  // The reductions. Turning one off must change no verdict.
+  bool hidesAccesses = true;  // An access starts a step only once it has been seen to conflict.
+  bool mergesWakes = true;    // A woken task runs on in the step that woke it.
+  bool skipsDelays = true;    // A delay that may end at any moment ends at once.
+};
+
+struct Properties {
+  bool allowsRaces = false;
+  bool termination = false;
+  bool starvation = false;
+  bool onlyWants = false;  // An entry call for ever is no starvation unless it is between Want and Got.
+  bool busyWait = false;
+};
+
+struct Limits {
+  std::optional<double> seconds;
+  std::optional<std::uint64_t> states;
+  std::optional<std::uint64_t> bytes;  // By default, half of the machine's memory.
+};
+
+struct Sampling {
+  std::uint64_t schedules = 0;  // Zero for an exhaustive search.
+  std::uint64_t firstSeed = 1;
+  std::uint64_t stepsEach = 10'000;
+};
+
+struct Options {
+  Rules rules;
+  Properties properties;
+  Limits limits;
+  Sampling sampling;
+  unsigned workers = 1;
+};
+
+}  // namespace pada::checker

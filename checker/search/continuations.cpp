@@ -1,0 +1,95 @@
+#include "checker/search/continuations.h"
+
+#include <algorithm>
+
+namespace pada::checker {
+namespace {
+
+// Where and for what a task has stopped, which with its notes implies the runtime's own frames. It has no padding.
+struct Stop {
+  std::uint32_t task;
+  std::uint32_t stackSize;
+  std::uint32_t reason;
+  std::uint16_t activity;
+  std::uint16_t timerCount;
+  std::array<const void*, 6> subjects;
+};
+
+char* topOf(std::span<char> stack) { return stack.data() + stack.size(); }
+
+}  // namespace
+
+void Continuations::save(std::uint32_t task, const Footprint& trailing) {
+  Slot& slot = machine_.slot(task);
+  if (!slot.isLive()) return;
+  const Fiber& fiber = machine_.fiber(task);
+  const char* top = topOf(machine_.memory.nativeStack(task));
+  const auto size = static_cast<std::uint32_t>(top - static_cast<char*>(fiber.context));
+  const abi::Task& record = slot.task();
+  words_.resize(sizeof(Stop) / sizeof(std::uint64_t));
+  const Stop stop{.task = task,
+                  .stackSize = size,
+                  .reason = static_cast<std::uint32_t>(slot.pause),
+                  .activity = static_cast<std::uint16_t>(record.activity),
+                  .timerCount = slot.timerCount,
+                  .subjects = {slot.subject, slot.awaitedObject, record.awaited, record.innermostHeld,
+                               record.candidateQueue, record.savedOccurrences}};
+  std::memcpy(words_.data(), &stop, sizeof stop);
+  for (const tasking::NoteLink* note = record.innermostNote; note != nullptr; note = note->outer) {
+    words_.insert(words_.end(), {reinterpret_cast<std::uintptr_t>(note), note->value});
+  }
+  machine_.describeFrames(fiber.frame, words_);
+  for (const Access& access : trailing) {
+    if (isExact_[access.site]) words_.insert(words_.end(), {~std::uint64_t{access.site}, access.begin, access.end});
+  }
+
+  const Bytes key = bytesOf(words_);
+  const auto fill = [&](char* payload) {
+    const auto depth = fiber.frame == nullptr ? 0 : top - reinterpret_cast<char*>(fiber.frame);
+    new (payload) Record{
+        .level = progress_->level, .task = task, .stackSize = size, .frameDepth = static_cast<std::uint32_t>(depth)};
+    std::memcpy(payload + sizeof(Record), fiber.context, size);
+  };
+  slot.continuation = stacks_.insert(key, InternTable::hashOf(key), sizeof(Record) + size, fill).id;
+  if (!trailing.empty()) addToFootprint(slot.continuation, trailing);
+}
+
+Fiber Continuations::restore(std::uint32_t continuation) {
+  const Record& record = recordOf(continuation);
+  char* top = topOf(machine_.memory.nativeStack(record.task));
+  std::memcpy(top - record.stackSize, &record + 1, record.stackSize);
+  return {top - record.stackSize, record.frameDepth == 0 ? nullptr : reinterpret_cast<Frame*>(top - record.frameDepth)};
+}
+
+void Continuations::addToFootprint(Id continuation, const Footprint& trailing) {
+  Record& record = recordOf(continuation);
+  for (Id known = record.growing.load(std::memory_order_acquire);;) {
+    const Accesses before = known != 0 ? accessesOf(known) : Accesses();
+    if (std::ranges::equal(before, trailing)) return;
+    merged_ = trailing;
+    merged_.insert(merged_.end(), before.begin(), before.end());
+    normalize(merged_);
+    if (std::ranges::equal(before, merged_)) return;
+    if (!record.growing.compare_exchange_strong(known, footprints_.intern(bytesOf(merged_)))) continue;
+    if (known == record.settled) record.nextGrown = progress_->firstGrown.exchange(continuation);
+    return;
+  }
+}
+
+bool Continuations::settle() {
+  bool isStale = false;
+  for (Id id = progress_->firstGrown.exchange(0); id != 0; id = recordOf(id).nextGrown) {
+    Record& record = recordOf(id);
+    record.settled = record.growing;
+    isStale = isStale || record.level != progress_->level;
+  }
+  ++progress_->level;
+  return isStale;
+}
+
+void Continuations::growIfCrowded() {
+  stacks_.growIfCrowded();
+  footprints_.growIfCrowded();
+}
+
+}  // namespace pada::checker
