@@ -1,0 +1,76 @@
+// Runs the phases in order, on a stack that holds the highest tree that the parser admits.
+#include "driver/compilation.h"
+
+#include <llvm/IR/Module.h>
+#include <llvm/Support/thread.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <future>
+
+#include "codegen/lower.h"
+#include "driver/installation.h"
+#include "frontend/limits.h"
+#include "frontend/tree/statements.h"
+
+namespace pada::driver {
+namespace {
+
+bool wantsColor() {
+  const char* terminal = std::getenv("TERM");
+  return isatty(STDERR_FILENO) != 0 && std::getenv("NO_COLOR") == nullptr && terminal != nullptr &&
+         std::string_view(terminal) != "dumb";
+}
+
+std::optional<CompiledProgram> runPhases(const Sources& sources, const CompileOptions& options) {
+  Arena arena;
+  Diagnostics diagnostics;
+  Library library(arena, diagnostics, sources.includeDirectories, standardLibraryDirectory());
+  for (const std::string& file : sources.files) library.addFile(file);
+  library.substitute(sources.substitutions);
+  checker::Check* check = options.check;
+  AnalysisOptions analysis = sources.analysis;
+  if (check != nullptr) analysis.definitions.push_back({"Pada.Verify.Checking", "True", true});
+  const tree::Program* program = library.hasSyntaxErrors() ? nullptr : analyze(library, analysis, arena, diagnostics);
+  if (diagnostics.errorCount() == 0) library.reportUnusedSubstitutions();
+
+  codegen::Target target(options.processor);
+  std::unique_ptr<llvm::Module> module;
+  if (diagnostics.errorCount() == 0) {
+    if (program == nullptr) internalError({}, "analysis failed without an error");
+    module = target.createModule(program->main->key);
+    codegen::lower(*program, *module, diagnostics,
+                   {.isObserved = options.isObserved,
+                    .hasDebugInfo = options.hasDebugInfo,
+                    .willBeOptimized = options.isOptimized,
+                    .annotations = check != nullptr ? &check->annotations() : nullptr,
+                    .library = &library});
+  }
+  std::fputs(diagnostics.render(wantsColor()).c_str(), stderr);
+  if (diagnostics.errorCount() > 0) return std::nullopt;
+
+  if (std::getenv("PADA_DUMP_IR") != nullptr) std::fputs(codegen::Target::print(*module).c_str(), stderr);
+  codegen::Target::verify(*module);
+  if (check != nullptr) {
+    check->instrument(*module);
+  } else if (!options.isOptimized) {
+    target.keepAsWritten(*module);
+  } else {
+    target.optimize(*module);
+  }
+  return CompiledProgram{std::string(program->main->key), options.product == Product::kLlvmIr
+                                                              ? codegen::Target::print(*module)
+                                                              : target.compile(*module)};
+}
+
+}  // namespace
+
+std::optional<CompiledProgram> compile(const Sources& sources, const CompileOptions& options) {
+  std::packaged_task<std::optional<CompiledProgram>()> task([&] { return runPhases(sources, options); });
+  auto result = task.get_future();
+  llvm::thread(std::optional<unsigned>(limits::kCompilerStackBytes), [&] { task(); }).join();
+  return result.get();
+}
+
+}  // namespace pada::driver

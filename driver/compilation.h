@@ -1,0 +1,34 @@
+// The path from source files to an object file or IR, which every command shares.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "checker/check.h"
+#include "codegen/target.h"
+#include "driver/command_line.h"
+
+namespace pada::driver {
+
+enum class Product : std::uint8_t { kObjectFile, kLlvmIr };
+
+struct CompileOptions {
+  codegen::Processor processor;
+  Product product = Product::kObjectFile;
+  bool isObserved = false;  // Every entry call must then go through the runtime.
+  bool hasDebugInfo = false;
+  bool isOptimized = true;
+  checker::Check* check = nullptr;  // The program is compiled for this, and for nothing else.
+};
+
+struct CompiledProgram {
+  std::string mainName;  // In lower case.
+  std::string bytes;
+};
+
+// Prints the diagnostics, and gives nothing if there were errors.
+//
+// With PADA_DUMP_IR set in the environment, it prints the IR to standard error just as lowering left it.
+std::optional<CompiledProgram> compile(const Sources& sources, const CompileOptions& options);
+
+}  // namespace pada::driver

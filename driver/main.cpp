@@ -1,0 +1,92 @@
+// The pada command.
+#include <fmt/core.h>
+#include <llvm/Support/ErrorHandling.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <new>
+
+#include "codegen/jit.h"
+#include "codegen/output.h"
+#include "driver/checking/check.h"
+#include "driver/command_line.h"
+#include "driver/compare/compare.h"
+#include "driver/compilation.h"
+#include "driver/installation.h"
+#include "driver/measuring/measurements.h"
+#include "driver/output_file.h"
+
+namespace pada::driver {
+namespace {
+
+using codegen::BuildError;
+using codegen::Processor;
+
+[[noreturn]] void exitOutOfMemory() {
+  std::fputs("pada: error: out of memory\n", stderr);
+  std::_Exit(kBadSourceOrUsage);
+}
+
+int execute(ExitStatus status) { return status; }
+
+int start(codegen::MainFunction programMain, std::vector<std::string>& arguments) {
+  std::vector<char*> pointers;
+  pointers.reserve(arguments.size() + 1);
+  for (std::string& argument : arguments) pointers.push_back(argument.data());
+  pointers.push_back(nullptr);
+  // From here on, running out of memory is the program's Storage_Error.
+  std::set_new_handler(nullptr);
+  return programMain(static_cast<int>(arguments.size()), pointers.data());
+}
+
+int execute(RunCommand command) {
+  if (command.replay) return replayTrace(command);
+  const auto program = compile(command.sources, {.processor = Processor::kHost, .isObserved = command.isObserved()});
+  if (!program) return kBadSourceOrUsage;
+  const codegen::MainFunction programMain = codegen::loadProgram(program->bytes);
+  command.arguments.insert(command.arguments.begin(), program->mainName);
+  const auto runProgram = [&] { return start(programMain, command.arguments); };
+  return command.isObserved() ? runMeasured(command, program->mainName, runProgram) : runProgram();
+}
+
+int execute(const CheckCommand& command) { return checkProgram(command); }
+
+int execute(const CompareCommand& command) { return compareDesigns(command); }
+
+int execute(const BuildCommand& command) {
+  if (command.output == "-" && !command.emitLlvm) throw BuildError("'-o -' is only for --emit-llvm");
+  const Product product = command.emitLlvm ? Product::kLlvmIr : Product::kObjectFile;
+  const auto program = compile(command.sources, {.processor = Processor::kBaseline,
+                                                 .product = product,
+                                                 .hasDebugInfo = !command.emitLlvm,
+                                                 .isOptimized = !command.debug});
+  if (!program) return kBadSourceOrUsage;
+
+  const std::string output =
+      command.output.empty() ? program->mainName + (command.emitLlvm ? ".ll" : "") : command.output;
+  refuseToOverwriteSource(output, "-o", command.sources);
+  if (!command.emitLlvm) {
+    codegen::linkExecutable(output, program->bytes, runtimeArchives());
+  } else if (output != "-") {
+    codegen::writeTextFile(output, program->bytes);
+  } else {
+    writeStandardOutput(program->bytes);
+  }
+  return kSuccess;
+}
+
+}  // namespace
+}  // namespace pada::driver
+
+int main(int argumentCount, char** arguments) {
+  using namespace pada::driver;
+  std::set_new_handler(exitOutOfMemory);
+  llvm::install_bad_alloc_error_handler([](void*, const char*, bool) { exitOutOfMemory(); });
+  try {
+    return std::visit([](const auto& command) { return execute(command); },
+                      parseCommandLine({arguments + 1, arguments + argumentCount}));
+  } catch (const BuildError& error) {
+    fmt::print(stderr, "pada: error: {}\n", error.what());
+    return kBadSourceOrUsage;
+  }
+}
