@@ -1,0 +1,66 @@
+// How diagnostics are printed.
+#include "frontend/diagnostics.h"
+
+#include <gmock/gmock.h>
+
+#include "frontend/limits.h"
+
+namespace pada {
+namespace {
+
+using ::testing::EndsWith;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+// An error on the word `bad`.
+std::string renderError(const std::string& text) {
+  const SourceFile file("f", text);
+  Diagnostics diagnostics;
+  diagnostics.error({&file, static_cast<std::uint32_t>(text.find("bad")), 3}, "no");
+  return diagnostics.render(false);
+}
+
+TEST(Diagnostics, MarksTheSpanUnderItsLine) {
+  EXPECT_EQ(renderError("one\r\nis bad;\r\n"), "f:2:4: error: no\nis bad;\n   ^~~\n");
+}
+
+TEST(Diagnostics, KeepsTheCaretInPlaceAfterTabsAndWideCharacters) {
+  EXPECT_EQ(renderError("a\tbad"), "f:1:3: error: no\na       bad\n        ^~~\n");
+  EXPECT_EQ(renderError("\u00E9 bad"), "f:1:3: error: no\n\u00E9 bad\n  ^~~\n");
+  EXPECT_EQ(renderError("\xE9 bad"), renderError("\u00E9 bad"));
+  EXPECT_EQ(renderError("\u4E2D bad"), "f:1:3: error: no\n\u4E2D bad\n   ^~~\n");
+}
+
+TEST(Diagnostics, PassesNoControlCharacterToTheTerminal) {
+  EXPECT_THAT(renderError("\x1B[2J bad"), Not(HasSubstr("\x1B")));
+}
+
+TEST(Diagnostics, ShowsOnlyTheNeighbourhoodInALongLine) {
+  const std::string side(100'000, '.');
+  const std::string rendered = renderError(side + "bad" + side);
+  EXPECT_THAT(rendered, HasSubstr("f:1:100001: error: no\n" + std::string(83, '.') + "bad"));
+  EXPECT_THAT(rendered, EndsWith("\n" + std::string(83, ' ') + "^~~\n"));
+  EXPECT_LT(rendered.size(), 300);
+}
+
+TEST(Diagnostics, SortsByPlaceDropsRepeatsAndKeepsNotes) {
+  const SourceFile file("f", "a\nb\n");
+  Diagnostics diagnostics;
+  diagnostics.error({&file, 2, 1}, "second").note({&file, 0, 4}, "see").note({}, "nowhere");
+  diagnostics.warning({&file, 0, 1}, "first");
+  diagnostics.error({&file, 2, 1}, "second");
+  diagnostics.error({}, "about {}", "usage");
+  EXPECT_EQ(
+      diagnostics.render(false),
+      "f:1:1: warning: first\na\n^\nf:2:1: error: second\nb\n^\nf:1:1: note: see\na\n^\npada: error: about usage\n");
+  EXPECT_THAT(diagnostics.render(true), HasSubstr("\x1B[1;31merror:"));
+}
+
+TEST(Diagnostics, ShowsABoundedNumberOfErrors) {
+  Diagnostics diagnostics;
+  for (std::size_t number = 1; number <= 2 * limits::kDiagnosticsShown; ++number) diagnostics.error({}, "{}", number);
+  EXPECT_THAT(diagnostics.render(false), EndsWith("error: 200\npada: note: only the first 200 errors are shown\n"));
+}
+
+}  // namespace
+}  // namespace pada

@@ -1,0 +1,43 @@
+// Runs each file under tests/language with `pada run`, and those under tasking/ and synchronisation/ on several
+// kernels.
+#include <fmt/format.h>
+#include <gtest/gtest.h>
+
+#include "tests/programs/expectations.h"
+#include "tests/programs/harness.h"
+#include "tests/support/scratch_directory.h"
+
+namespace pada::testing {
+namespace {
+
+void runLanguageTest(const std::string& path, const std::vector<std::string>& environment) {
+  const Expectations expected = parseExpectations(readFile(path));
+  const ScratchDirectory directory;
+  Command command{{kPada, "run", path}, directory.path(), environment, expected.input};
+  command.arguments.insert(command.arguments.end(), expected.flags.begin(), expected.flags.end());
+  command.arguments.emplace_back("--");
+  command.arguments.insert(command.arguments.end(), expected.arguments.begin(), expected.arguments.end());
+
+  const Outcome outcome = run(command);
+  const std::vector<std::string> faults = findFaults(expected, path, outcome);
+  EXPECT_TRUE(faults.empty()) << fmt::format("{}:\n{}\n", path, fmt::join(faults, "\n")) << outcome;
+}
+
+[[maybe_unused]] const bool kRegistered = [] {
+  for (const auto& path : findPrograms("tests/language")) {
+    const std::string name = languageTestName(path);
+    if (!name.starts_with("tasking/") && !name.starts_with("synchronisation/")) {
+      registerTest("Language", name, [=] { runLanguageTest(path, {}); });
+      continue;
+    }
+    for (const Kernel& kernel : allKernels()) {
+      // The catalogue explores these primitives' schedules, so what a run adds is real parallelism.
+      if (name.starts_with("synchronisation/") && kernel.name == "one_worker") continue;
+      registerTest("Language", name + '/' + kernel.name, [=] { runLanguageTest(path, kernel.environment); });
+    }
+  }
+  return true;
+}();
+
+}  // namespace
+}  // namespace pada::testing

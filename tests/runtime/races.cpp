@@ -1,0 +1,214 @@
+#include "tests/runtime/races.h"
+
+#include <memory>
+
+#include "tests/runtime/constructs.h"
+
+namespace pada::test {
+namespace {
+
+constexpr int kRounds = 600;
+
+// Sweeps a delay over the few tens of microseconds in which a wake-up takes effect.
+std::int64_t jitter(int round) { return (round * 7 % 60) * kMicrosecond; }
+
+Status mark(Task*, void* count) {
+  ++*static_cast<int*>(count);
+  return kNormal;
+}
+
+Status timeoutAgainstAccept(Task* self) {
+  std::atomic<int> clients = 3;
+  Block block(self);
+  Task* server = block.declare([&](Task* self) {
+    for (int round = 0; clients != 0; ++round) {
+      PADA_TRY(select(self, {{kA, mark}}, Wait::kRelative, jitter(round)));
+      PADA_TRY(delay(self, jitter(round + 3) / 2));
+    }
+    return kNormal;
+  });
+  for (int client = 0; client < 3; ++client) {
+    block.declare([&, client](Task* self) {
+      for (int round = 0; round < kRounds; ++round) {
+        int marks = 0;
+        const CallOutcome outcome = timedCall(self, entryOf(server, kA), jitter(round + client), &marks);
+        require(outcome == (marks == 1 ? CallOutcome::kServed : CallOutcome::kCancelled) && marks <= 1);
+      }
+      --clients;
+      return kNormal;
+    });
+  }
+  return block.leave(block.activate());
+}
+
+// A call goes round between a task and an object until its caller gives up, which it may do at any point.
+Status abortAgainstRequeue(Task* self) {
+  Protected box;
+  Block block(self);
+  Task* server = block.start([&](Task* self) {
+    return serve(self, [&](Task* self, void* laps) {
+      return requeue(self, box.entry(kA), ++*static_cast<int*>(laps) % 2 == 0);
+    });
+  });
+  box.define(
+      kA, [] { return true; },
+      [&](Task* self, void* laps) {
+        return requeue(self, *static_cast<int*>(laps) % 50 == 0 ? box.entry(kB) : entryOf(server, kA), true);
+      });
+  for (int round = 0; round < kRounds; ++round) {
+    std::array<int, 3> laps{};
+    const EntryTarget target = box.entry(kA);
+    laps.fill(1);
+    Block callers(self);
+    Task* victim = callers.declare([&](Task* self) { return statusOf(call(self, target, &laps[0])); });
+    callers.declare([&](Task* self) {
+      require(timedCall(self, target, jitter(round), &laps[1]) == CallOutcome::kCancelled);
+      const auto pause = [&](Task* self) { return delay(self, jitter(round + 1)); };
+      require(selectThenAbort(self, pada_async_call(self, &target, &laps[2], &kSite), pause) ==
+              CallOutcome::kCancelled);
+      return kNormal;
+    });
+    PADA_TRY(callers.activate());
+    PADA_TRY(delay(self, jitter(round)));
+    PADA_TRY(callers.leave(abortTask(self, victim)));
+    require(box.count(kB) == 0 && entryOf(server, kA).queue->length == 0);
+  }
+  return block.leave();
+}
+
+Status abortDuringActivation(Task* self) {
+  for (int round = 0; round < kRounds; ++round) {
+    const auto sleep = [](Task* self) { return delay(self, kHour); };
+    Block block(self);
+    Task* parent = block.declare([&](Task* self) {
+      Block inner(self);
+      inner.declare(sleep, {.declarations = [&](Task* self) { return delay(self, jitter(round + 5)); }});
+      inner.declare(sleep, {.declarations = sleep});
+      inner.declare(sleep);
+      const Status status = inner.leave(inner.activate());
+      require(result(self, status) == "_ABORT_SIGNAL");
+      return status;
+    });
+    Block killer(self);
+    killer.start([&](Task* self) {
+      PADA_TRY(delay(self, jitter(round)));
+      return abortTask(self, parent);
+    });
+    require(block.activate() == kNormal);
+    PADA_TRY(block.leave(killer.leave()));
+  }
+  return kNormal;
+}
+
+// Servers pass a token about while their master waits. If it ended them too soon, a call would fail.
+Status terminateAgainstANewCall(Task* self) {
+  constexpr int kServers = 4;
+  for (int round = 0; round < kRounds; ++round) {
+    std::array<Task*, kServers> servers{};
+    int hops = round % 23;
+    Block block(self);
+    for (int index = 0; index < kServers; ++index) {
+      servers[index] = block.declare([&, index](Task* self) -> Status {
+        for (;;) {
+          PADA_TRY(select(self, {{kA}}, Wait::kOrTerminate));
+          const int next = (index + 1 + (round % (kServers - 1))) % kServers;
+          require(hops-- == 0 || call(self, entryOf(servers[next], kA)) == CallOutcome::kServed);
+        }
+      });
+    }
+    PADA_TRY(block.activate());
+    PADA_TRY(block.leave(statusOf(call(self, entryOf(servers[0], kA)))));
+    require(hops == -1);
+  }
+  return kNormal;
+}
+
+Status objectFinalizedAsItsCallersTimeOut(Task* self) {
+  for (int round = 0; round < kRounds; ++round) {
+    auto box = std::make_unique<Protected>();
+    const EntryTarget target = box->entry(kA);
+    std::atomic<int> arrived = 0;
+    std::array<bool, kEntryCount> seen{};
+    Block block(self);
+    for (const EntryName entry : {kA, kB, kC}) {
+      box->define(entry, [&, entry] {
+        arrived += std::exchange(seen[entry], true) ? 0 : 1;
+        return false;
+      });
+      block.declare([&, mine = box->entry(entry), entry](Task* self) {
+        const std::string outcome = result(self, timedCall(self, mine, entry == kA ? kHour : jitter(round + entry)));
+        require(outcome == "PROGRAM_ERROR" || (outcome == "cancelled" && mine.queue != target.queue));
+        return kNormal;
+      });
+    }
+    PADA_TRY(block.activate());
+    PADA_TRY(yieldUntil(self, [&] { return arrived == kEntryCount; }));
+    PADA_TRY(delay(self, jitter(round + 2)));
+    box->finalize(self);
+    box.reset();
+    PADA_TRY(block.leave());
+  }
+  return kNormal;
+}
+
+// Holders that stay away, hold on and hurry by turns make contenders park, compete and be handed the lock.
+Status releaseAgainstALineOfContenders(Task* self) {
+  constexpr int kContenders = 40;
+  Protected box;
+  int actions = 0;
+  const auto act = [&](Task* self) {
+    const int before = actions;
+    PADA_TRY(before % 7 == 0 ? delay(self, before % 5 == 0 ? jitter(before) : 0) : kNormal);
+    for (volatile int spins = before % 101 == 0 ? 200'000 : 0; spins > 0;) {
+      spins = spins - 1;
+    }
+    actions = before + 1;
+    return kNormal;
+  };
+  Block block(self);
+  for (int contender = 0; contender < kContenders; ++contender) {
+    block.declare([&](Task* self) {
+      for (int round = 0; round < kRounds; ++round) {
+        PADA_TRY(box.act(self, act));
+      }
+      return kNormal;
+    });
+  }
+  PADA_TRY(block.leave(block.activate()));
+  require(actions == kContenders * kRounds);
+  return kNormal;
+}
+
+Status triggerAgainstTheEndOfTheAbortablePart(Task* self) {
+  Block block(self);
+  Task* server = block.start([](Task* self) -> Status {
+    for (int round = 0;; ++round) {
+      PADA_TRY(delay(self, jitter(round)));
+      PADA_TRY(select(self, {{kA, mark}}, Wait::kOrTerminate));
+    }
+  });
+  const EntryTarget target = entryOf(server, kA);
+  for (int round = 0; round < kRounds; ++round) {
+    int marks = 0;
+    const CallOutcome outcome = selectThenAbort(self, pada_async_call(self, &target, &marks, &kSite), [&](Task* self) {
+      return statusOf(selectThenAbort(self, pada_async_delay(self, Wait::kRelative, jitter(round + 4), &kSite),
+                                      [](Task* self) { return delay(self, kHour); }));
+    });
+    require(outcome == (marks == 1 ? CallOutcome::kServed : CallOutcome::kCancelled) && poll(self) == kNormal);
+  }
+  return block.leave();
+}
+
+}  // namespace
+
+std::vector<Race> allRaces() {
+  return {{"TimeoutAgainstAccept", timeoutAgainstAccept},
+          {"AbortAgainstRequeue", abortAgainstRequeue},
+          {"AbortDuringActivation", abortDuringActivation},
+          {"TerminateAgainstANewCall", terminateAgainstANewCall},
+          {"ObjectFinalizedAsItsCallersTimeOut", objectFinalizedAsItsCallersTimeOut},
+          {"ReleaseAgainstALineOfContenders", releaseAgainstALineOfContenders},
+          {"TriggerAgainstTheEndOfTheAbortablePart", triggerAgainstTheEndOfTheAbortablePart}};
+}
+
+}  // namespace pada::test
