@@ -55,7 +55,11 @@ void resetStackLimit(Task& self) {
   }
 }
 
-void abortDependents(Master& master) { abortFamilies(master, nullptr); }
+void abortDependents(Master& master) {
+  const std::lock_guard asOneStep(partition.abortLock);
+  const std::lock_guard guard(master.owner->familyLock);
+  abortFamilies(master, nullptr);
+}
 
 void releaseAborter(Task& self) {
   if (Task* aborter = std::exchange(self.aborter, nullptr)) {
@@ -73,11 +77,13 @@ Status pada_tasks_abort(Task* self, Task* const* tasks, std::uint32_t count, con
   }
   // A victim may need an object that we hold in order to cancel its call, so then we cannot wait for it.
   Task* aborter = self->innermostHeld == nullptr ? self : nullptr;
+  partition.abortLock.lock();
   for (Task* victim : std::span(tasks, count)) {
     if (!terminateIfUnactivated(*victim)) {
       abortWithDependents(*victim, aborter);
     }
   }
+  partition.abortLock.unlock();
   parkUntil(*self, Activity::kAborting, nullptr, site, [&] { return self->outstanding == 0; });
   return completeAbort(*self);
 }

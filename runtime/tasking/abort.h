@@ -11,6 +11,23 @@ inline bool defersAbort(const Task& self) { return self.abortDeferral != 0 || se
 
 inline bool abortIsDue(const Task& self) { return self.abortLevel != kNotAborted && !defersAbort(self); }
 
+// Victims are made abnormal one by one. Whoever may have seen one of them waits here, with no lock held, for the rest:
+// then no task can tell that an abort is not the single step that the checker makes it.
+inline void awaitAbortUnderWay() {
+  partition.abortLock.lock();
+  partition.abortLock.unlock();
+}
+
+inline Status raiseAbortSignal(Task& self) {
+  if (self.abortLevel == kWholeTask) {
+    awaitAbortUnderWay();
+  }
+  self.occurrence.identity = &abi::pada_abort_signal;
+  self.occurrence.site = nullptr;
+  self.occurrence.messageLength = 0;
+  return Status::kPropagating;
+}
+
 // An abort completion point.
 inline Status completeAbort(Task& self, Status pending = Status::kNormal) {
   return abortIsDue(self) ? raiseAbortSignal(self) : pending;
@@ -35,7 +52,6 @@ inline void requestAbort(Task& task, AbortLevel level) {
 // Lets compiled code run on, unless an abort is waiting for the end of an abort-deferred operation.
 void resetStackLimit(Task& self);
 
-// With the family lock of the master's owner held.
 void abortDependents(Master& master);
 
 // Tells the task that aborted `self`, if it is waiting, that `self` has tried to cancel its entry call.

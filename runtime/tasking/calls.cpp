@@ -151,10 +151,13 @@ void awaitCall(Task& self, Call& call, Until until, Task* acceptor) { waitFor(se
 
 CallOutcome outcomeOf(Task& self, Call& call) {
   releaseCall(self, call);
+  const Progress progress = call.progress.load(std::memory_order_relaxed);
+  if (progress == Progress::kFailed) [[unlikely]] {
+    awaitAbortUnderWay();
+  }
   if (completeAbort(self) != Status::kNormal) [[unlikely]] {
     return CallOutcome::kPropagating;
   }
-  const Progress progress = call.progress.load(std::memory_order_relaxed);
   if (progress == Progress::kFailed) [[unlikely]] {
     copyOccurrence(self.occurrence, call.failure);
     return CallOutcome::kPropagating;

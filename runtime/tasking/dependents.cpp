@@ -128,7 +128,10 @@ void awaitDependents(Task& self, Master& master) {
   for (bool hasAborted = false; master.liveDependents != 0;) {
     if (!hasAborted && abortIsDue(self)) {
       hasAborted = master.hasWitness = true;
+      guard.unlock();
       abortDependents(master);
+      guard.lock();
+      continue;
     }
     if (needsALook(master)) {
       master.hasWitness = true;

@@ -14,13 +14,6 @@ void copyOccurrence(abi::Occurrence& to, const abi::Occurrence& from);
 Status raise(Task& self, const abi::Exception& identity, std::string_view message, const Site* site);
 Status raise(Task& self, abi::Check check, const Site* site);
 
-inline Status raiseAbortSignal(Task& self) {
-  self.occurrence.identity = &abi::pada_abort_signal;
-  self.occurrence.site = nullptr;
-  self.occurrence.messageLength = 0;
-  return Status::kPropagating;
-}
-
 // True if `status` stands for an exception, and not for the abort signal.
 inline bool isException(const Task& self, Status status) {
   return status == Status::kPropagating && self.occurrence.identity != &abi::pada_abort_signal;

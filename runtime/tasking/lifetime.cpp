@@ -253,7 +253,13 @@ void pada_task_release(Task* /*self*/, Task* task) {
   }
 }
 
-bool pada_task_callable(Task* /*self*/, Task* task) { return isCallable(*task); }
+bool pada_task_callable(Task* /*self*/, Task* task) {
+  if (isCallable(*task)) {
+    return true;
+  }
+  awaitAbortUnderWay();
+  return false;
+}
 
 bool pada_task_terminated(Task* /*self*/, Task* task) { return task->stage == Stage::kTerminated; }
 

@@ -206,6 +206,7 @@ struct alignas(128) Partition {
 
   alignas(64) Master libraryMaster{};
   std::atomic<std::uint64_t> lastTaskNumber = 0;
+  kernel::SpinLock abortLock;  // Held while the victims of one abort are made abnormal.
 };
 extern Partition partition;
 

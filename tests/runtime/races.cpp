@@ -100,6 +100,31 @@ Status abortDuringActivation(Task* self) {
   return kNormal;
 }
 
+// A victim that could see its master gone before its own abort would die of Tasking_Error, or read 'Callable as false.
+Status abortAgainstOtherVictims(Task* self) {
+  for (int round = 0; round < kRounds; ++round) {
+    Block block(self);
+    Task* parent = block.start([&](Task* owner) {
+      Block inner(owner);
+      inner.declare([&](Task* self) {
+        while (pada_task_callable(self, owner)) PADA_TRY(poll(self));
+        require(poll(self) != kNormal);
+        return Status::kPropagating;
+      });
+      inner.declare([&](Task* self) {
+        while (timedCall(self, entryOf(owner, kA), 0) == CallOutcome::kCancelled) continue;
+        require(result(self, Status::kPropagating) == "_ABORT_SIGNAL");
+        return Status::kPropagating;
+      });
+      for (int bystander = 0; bystander < 4; ++bystander) inner.declare([](Task* self) { return delay(self, kHour); });
+      return inner.leave(inner.activate());
+    });
+    PADA_TRY(delay(self, jitter(round)));
+    PADA_TRY(block.leave(abortTask(self, parent)));
+  }
+  return kNormal;
+}
+
 // Servers pass a token about while their master waits. If it ended them too soon, a call would fail.
 Status terminateAgainstANewCall(Task* self) {
   constexpr int kServers = 4;
@@ -205,6 +230,7 @@ std::vector<Race> allRaces() {
   return {{"TimeoutAgainstAccept", timeoutAgainstAccept},
           {"AbortAgainstRequeue", abortAgainstRequeue},
           {"AbortDuringActivation", abortDuringActivation},
+          {"AbortAgainstOtherVictims", abortAgainstOtherVictims},
           {"TerminateAgainstANewCall", terminateAgainstANewCall},
           {"ObjectFinalizedAsItsCallersTimeOut", objectFinalizedAsItsCallersTimeOut},
           {"ReleaseAgainstALineOfContenders", releaseAgainstALineOfContenders},
