@@ -26,7 +26,12 @@ Bounds positionalBounds(Emitter& e, std::size_t count, const tree::Subtype& inde
   const Bounds limits = discreteRange(e, index);
   Value* low = applicable != nullptr ? applicable->low : limits.low;
   const Bounds bounds{low, e.builder.CreateAdd(low, e.wide(static_cast<std::int64_t>(count) - 1))};
-  if (applicable == nullptr) require(e, isNullOrWithin(e, bounds, limits), abi::Check::kRange, span);
+  if (count == 0) {  // The upper bound comes before the lower, and must exist (RM 4.2).
+    require(e, e.builder.CreateICmpSGT(low, discreteRange(e, *index.type->base).low), abi::Check::kRange, span);
+  } else if (applicable == nullptr) {
+    require(e, e.builder.CreateAnd(isWithin(e, bounds.high, limits), e.builder.CreateICmpSLE(low, bounds.high)),
+            abi::Check::kRange, span);
+  }
   return bounds;
 }
 
@@ -201,6 +206,35 @@ void initializeAncestorPart(Emitter& e, const Place& record, const tree::RecordA
   }
 }
 
+Values boundDiscriminants(Emitter& e, const tree::Type& type) {
+  Values values;
+  for (const tree::Component* discriminant : storedDiscriminants(type))
+    values.push_back(discriminantValue(e, *discriminant));
+  return values;
+}
+
+// The discriminants of an ancestor part must be those that the derivations of the type give them (RM 4.3.2).
+void bindDerivedDiscriminants(Emitter& e, const tree::RecordAggregate& aggregate, bool givesDiscriminants) {
+  const tree::Type& type = aggregate.type();
+  const tree::Subtype* mark = aggregate.ancestorSubtype;
+  const tree::Type* ancestor = aggregate.ancestor != nullptr                      ? &aggregate.ancestor->type()
+                               : mark != nullptr && mark->constraint() != nullptr ? mark->type
+                                                                                  : nullptr;
+  const Values given = ancestor != nullptr ? boundDiscriminants(e, *ancestor) : Values();
+  if (givesDiscriminants) {
+    bindParentConstraint(e, type);
+  } else if (type.first->constraint() != nullptr) {
+    bindConstraint(e, *type.first);
+  }
+  if (given.empty()) return;
+  for (const auto [discriminant, value] : llvm::zip(storedDiscriminants(*ancestor), given)) {
+    require(
+        e,
+        compare(e, tree::Operator::kEqual, value, discriminantValue(e, *discriminant), discriminant->subtype->shape()),
+        abi::Check::kDiscriminant, aggregate.span);
+  }
+}
+
 }  // namespace
 
 Place stringLiteralPlace(Emitter& e, const tree::StringLiteral& literal, llvm::ArrayRef<Bounds> applicable) {
@@ -232,7 +266,7 @@ Place constructRecordAggregate(Emitter& e, const Target& target, const tree::Rec
                      scalarAs(e, value != nullptr ? *value : *component->defaultValue, *component->subtype));
     givesDiscriminants = true;
   }
-  if (givesDiscriminants) bindParentConstraint(e, type);
+  bindDerivedDiscriminants(e, aggregate, givesDiscriminants);
 
   const bool usesDefaults = aggregate.ancestorSubtype != nullptr ||
                             llvm::any_of(aggregate.values, [](const auto& given) { return given.value == nullptr; });

@@ -53,7 +53,7 @@ Place concatenate(Emitter& e, const Target& target, const tree::Operation& opera
     e.copy(elementPlace(e, result, next).address, piece.place.address, sizeOf(e, piece.place));
     next = b.CreateAdd(next, piece.length);
   }
-  adjust(e, result, operation.span);
+  adjustNew(e, result, operation.span);
   return result;
 }
 

@@ -56,10 +56,10 @@ Value* writeImage(Emitter& e, Value* buffer, Value* value, const tree::Subtype& 
     case TypeClass::kModular: return PADA_RUNTIME(e, pada_image_unsigned, buffer, widen(e, value, shape));
     case TypeClass::kFloat:
       return PADA_RUNTIME(e, pada_image_float, buffer, b.CreateFPCast(value, b.getDoubleTy()),
-                          b.getInt32(subtype.digits != 0 ? subtype.digits : shape.digits));
+                          b.getInt32(subtype.digits()));
     case TypeClass::kFixed:
       return PADA_RUNTIME(e, pada_image_fixed, buffer, widen(e, value, shape), smallPart(e, shape.small.numerator()),
-                          smallPart(e, shape.small.denominator()), b.getInt32(shape.aft()));
+                          smallPart(e, shape.small.denominator()), b.getInt32(subtype.aft()));
     default:
       if (isStandardCharacter(shape)) return PADA_RUNTIME(e, pada_image_character, buffer, widen(e, value, shape));
       return PADA_RUNTIME(e, pada_image_literal, buffer, literalsOf(e, shape), widen(e, value, shape));

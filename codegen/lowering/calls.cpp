@@ -65,6 +65,8 @@ Values pass(Emitter& e, const tree::Object& parameter, const tree::Expr& actual,
   if (formal.shape().isElementary())
     return {parameter.isAliased ? place(e, actual).address : passByCopy(e, parameter, actual, arguments)};
   const Place passed = placeAs(e, actual, formal);
+  if (parameter.mode != Mode::kIn && actual.subtype->hasPredicates())
+    arguments.changedInPlace.emplace_back(&actual, passed);
   Values values{passed.address};
   if (formal.isUnconstrainedArray()) {
     for (const Bounds& bounds : passed.bounds) values.append({bounds.low, bounds.high});
@@ -251,6 +253,8 @@ void copyBack(Emitter& e, const Arguments& arguments) {
   for (const auto& [actual, variable, copy] : arguments.copyBacks) {
     store(e, variable, convertScalar(e, load(e, copy), *copy.subtype, *variable.subtype, actual->span));
   }
+  for (const auto& [actual, variable] : arguments.changedInPlace)
+    checkPredicates(e, variable, *actual->subtype, actual->span);
 }
 
 Value* statusOf(Emitter& e, Value* returned) {

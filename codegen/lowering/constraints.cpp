@@ -90,6 +90,7 @@ void bindConstraint(Emitter& e, const tree::Subtype& subtype) {
     Bounds extent;
     if (constraint != nullptr) {
       extent = extentOf(e, *constraint->discriminantValues[i]);
+      if (extent.low != extent.high) extent = commonRange(e, extent, scalarRange(e, own), own.shape().isSigned());
     } else if (own.shape().isScalar()) {
       extent = scalarRange(e, own);
     } else {
@@ -130,6 +131,9 @@ bool dependsOnObject(const tree::Subtype& subtype) {
 
 void checkConstraint(Emitter& e, const tree::Subtype& subtype) {
   if (subtype.low != nullptr) checkRangeIsCompatible(e, subtype);
+  if (subtype.ownDigits != 0 && subtype.ownDigits > subtype.parent->digits())
+    failCheck(e, abi::Check::kRange, subtype.span);
+  if (subtype.ownDelta && *subtype.ownDelta < subtype.parent->delta()) failCheck(e, abi::Check::kRange, subtype.span);
   for (std::size_t i = 0; i < subtype.discriminantValues.size(); ++i) {
     const tree::Subtype& wanted = *constrainedSubtype(subtype).type->discriminants()[i]->subtype;
     convertScalar(e, extentOf(e, *subtype.discriminantValues[i]).low, *wanted.type->base, wanted, subtype.span);
@@ -161,6 +165,13 @@ void elaborateSubtype(Emitter& e, const tree::Subtype& subtype) {
                  *constrainedSubtype(subtype).type->discriminants()[i]->subtype->type->base);
   }
   if (!dependsOnObject(subtype)) checkConstraint(e, subtype);
+}
+
+Bounds commonRange(Emitter& e, Bounds left, Bounds right, bool isSigned) {
+  auto& b = e.builder;
+  const auto less = isSigned ? llvm::CmpInst::ICMP_SLT : llvm::CmpInst::ICMP_ULT;
+  return {b.CreateSelect(b.CreateICmp(less, left.low, right.low), right.low, left.low),
+          b.CreateSelect(b.CreateICmp(less, left.high, right.high), left.high, right.high)};
 }
 
 Bounds scalarRange(Emitter& e, const tree::Subtype& subtype) {

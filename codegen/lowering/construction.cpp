@@ -222,7 +222,7 @@ Place moveInto(Emitter& e, const Target& target, const Place& source, Span span)
 
 Place constructCopy(Emitter& e, const Target& target, const Place& source, Span span) {
   Place made = moveInto(e, target, source, span);
-  adjust(e, made, span);
+  adjustNew(e, made, span);
   return made;
 }
 

@@ -269,6 +269,10 @@ void checkPredicates(Emitter& e, const Place& place, const tree::Subtype& subtyp
   }
 }
 
+void checkDefaultPredicates(Emitter& e, const Place& object, Span span) {
+  if (object.type().hasSubcomponentDefaults()) checkPredicates(e, object, *object.subtype, span);
+}
+
 Value* scalarBelongs(Emitter& e, Value* value, const tree::Subtype& subtype) {
   Value* belongs = subtype.shape().isScalar() ? isInRange(e, value, subtype) : designatesValueOf(e, value, subtype);
   if (subtype.excludesNull()) belongs = e.builder.CreateAnd(belongs, e.builder.CreateNot(isNull(e, value)));

@@ -48,6 +48,7 @@ Place createObject(Emitter& e, const tree::Object& object, Scope& owner) {
   if (subtype.type->needsFinalization()) {
     attachFinalizer(e, masterOf(e, owner), allocateInScope(e, owner, e.bytes(kFinalizerSize), object.span), made);
   }
+  if (object.initial == nullptr) checkDefaultPredicates(e, made, object.span);
   return made;
 }
 

@@ -141,6 +141,16 @@ void initializeControlled(Emitter& e, const Place& place) {
 
 void adjust(Emitter& e, const Place& place, Span span) { runLifecycle(e, place, Facet::kAdjust, span); }
 
+void adjustNew(Emitter& e, const Place& place, Span span) {
+  if (!place.type().needsFinalization()) return;
+  withAbortDeferred(e, [&] {
+    e.whenRarely(e.builder.CreateIsNotNull(callLifecycle(e, place, Facet::kAdjust)), [&] {
+      callLifecycle(e, place, Facet::kFinalize);
+      failCheck(e, abi::Check::kAdjustOrFinalizeRaised, span);
+    });
+  });
+}
+
 void finalize(Emitter& e, const Place& place, Span span) { runLifecycle(e, place, Facet::kFinalize, span); }
 
 }  // namespace pada::lowering

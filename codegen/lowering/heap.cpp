@@ -29,7 +29,6 @@ Place allocateObject(Emitter& e, const tree::Allocator& allocator, Value* chain)
     target.parentage = {collectionMaster(e, allocator.shape()), chain, std::string(type.name), {}, true};
   target.isExactSize = !type.shape().definer->partialView;
   target.isZeroed = true;
-  target.forbidsSliding = allocator.initial != nullptr && allocator.initial->subtype->constraint() != nullptr;
   target.allocate = [&](Value* size, llvm::ArrayRef<Bounds> bounds) {
     Value* storage =
         e.at(allocateOnHeap(e, e.builder.CreateAdd(size, e.bytes(prefix + header)), allocator.span), prefix);
@@ -40,6 +39,7 @@ Place allocateObject(Emitter& e, const tree::Allocator& allocator, Value* chain)
     Value* finalizer = e.at(made.address, e.wide(-static_cast<std::int64_t>(prefix + header)));
     attachFinalizer(e, collectionMaster(e, allocator.shape()), finalizer, made);
   }
+  if (allocator.initial == nullptr) checkDefaultPredicates(e, made, allocator.span);
   if (designated.shape().isElementary()) {
     convertScalar(e, load(e, made), *made.subtype, designated, allocator.span);
   } else if (designated.constraint() != nullptr && designated.constraint() != made.subtype->constraint()) {
@@ -84,7 +84,7 @@ void deallocate(Emitter& e, const Place& pointer) {
     if (designated.type->mayContainTasks()) releaseTasks(e, designatedPlace(e, address, designated));
     PADA_RUNTIME(e, pada_deallocate, e.self(), storage);
     store(e, pointer, e.null());
-    propagateFailure(e, status);
+    require(e, e.builder.CreateIsNull(status), abi::Check::kAdjustOrFinalizeRaised, designated.span);
   });
 }
 

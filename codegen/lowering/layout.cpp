@@ -60,6 +60,16 @@ Value* layOut(Emitter& e, const tree::Type& type, const tree::Component* wanted)
   return offset;
 }
 
+// A discriminant may range far beyond the index subtype, but no object has such a component.
+BoundsList feasibleBounds(Emitter& e, const tree::Subtype& array) {
+  BoundsList bounds = constraintBounds(e, array);
+  for (std::size_t i = 0; i < bounds.size(); ++i) {
+    if (dependsOnObject(*array.constraint()->indexRanges[i]))
+      bounds[i] = commonRange(e, bounds[i], discreteRange(e, *array.shape().indexes[i]), true);
+  }
+  return bounds;
+}
+
 }  // namespace
 
 llvm::Type* elementaryType(Emitter& e, const tree::Shape& shape) {
@@ -141,7 +151,7 @@ Value* sizeOfRecord(Emitter& e, const tree::Type& type) {
 Value* sizeOf(Emitter& e, const tree::Subtype& subtype) {
   const tree::Shape& shape = subtype.shape();
   if (shape.isElementary()) return e.bytes(e.module.getDataLayout().getTypeAllocSize(elementaryType(e, shape)));
-  if (shape.is(TypeClass::kArray)) return sizeOfArray(e, shape, constraintBounds(e, subtype));
+  if (shape.is(TypeClass::kArray)) return sizeOfArray(e, shape, feasibleBounds(e, subtype));
   const DiscriminantScope scope(e);
   bindConstraint(e, subtype);
   return sizeOfRecord(e, *subtype.type);

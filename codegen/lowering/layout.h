@@ -47,6 +47,7 @@ bool dependsOnObject(const tree::Subtype& subtype);
 // That of a component which depends on the object is checked for each object, and any other when it is elaborated.
 void checkConstraint(Emitter& e, const tree::Subtype& subtype);
 
+Bounds commonRange(Emitter& e, Bounds left, Bounds right, bool isSigned);
 Bounds scalarRange(Emitter& e, const tree::Subtype& subtype);  // In the type's own width.
 Bounds discreteRange(Emitter& e, const tree::Subtype& subtype);
 BoundsList constraintBounds(Emitter& e, const tree::Subtype& subtype);  // Empty but for a constrained array.

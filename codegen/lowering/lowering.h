@@ -38,6 +38,7 @@ Value* scalarBelongs(Emitter& e, Value* value, const tree::Subtype& subtype);
 Value* placeBelongs(Emitter& e, const Place& place, const tree::Subtype& subtype);
 Value* meetsPredicates(Emitter& e, const Place& place, const tree::Subtype& subtype);
 void checkPredicates(Emitter& e, const Place& place, const tree::Subtype& subtype, Span span);
+void checkDefaultPredicates(Emitter& e, const Place& object, Span span);  // Of one with no initial value (RM 3.2.4).
 Value* discriminantsAreEqual(Emitter& e, const Place& left, const Place& right);
 // `value * multiplier / divisor * factor` as a value of `shape`, from signed integers. Either operand may be null.
 // An integer result is always rounded.
@@ -135,6 +136,8 @@ void forEachPart(Emitter& e, const Place& whole, bool (tree::Type::*property)() 
 void attachFinalizer(Emitter& e, Value* master, Value* finalizer, const Place& place);
 void initializeControlled(Emitter& e, const Place& place);
 void adjust(Emitter& e, const Place& place, Span span);
+// For an object that has no finalizer yet: if an Adjust raises, it is finalized here (RM 7.6.1).
+void adjustNew(Emitter& e, const Place& place, Span span);
 void finalize(Emitter& e, const Place& place, Span span);
 void withAbortDeferred(Emitter& e, llvm::function_ref<void()> operation);
 llvm::Function* lifecycleFunction(Emitter& e, const tree::Type& type, Facet which);
@@ -173,6 +176,7 @@ struct Arguments {
   };
   Values values;
   std::vector<CopyBack> copyBacks;
+  std::vector<std::pair<const tree::Expr*, Place>> changedInPlace;  // Variables whose predicates must hold afterwards.
   Value* controllingObject = nullptr;
 };
 

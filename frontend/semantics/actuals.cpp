@@ -170,8 +170,13 @@ class Binder {
     auto* name = cx_.entity<SubtypeName>(*formal.name);
     name->subtype = &edit(actual);
     declareUnchecked(cx_.region(), *name);
-    if (declaration.form == TypeForm::kDerived)
-      declareOperations(resolveMark(cx_, *declaration.definition), actual, *formal.actual);
+    if (declaration.form == TypeForm::kDerived) {
+      // If the ancestor is such a formal too, the operations are still those of its own ancestor.
+      const Subtype& ancestor = resolveMark(cx_, *declaration.definition);
+      const Subtype* root = ancestors_.lookup(denote(cx_, *declaration.definition).entity);
+      ancestors_[name] = root != nullptr && !ancestor.type->isTagged ? root : &ancestor;
+      declareOperations(*ancestors_[name], actual, *formal.actual);
+    }
     for (const syntax::Expr* progenitor : declaration.progenitors)
       declareOperations(resolveMark(cx_, *progenitor), actual, *formal.actual);
     checkStructure(declaration, actual, *formal.actual);
@@ -282,6 +287,7 @@ class Binder {
   Context& cx_;
   Setting& inner_;
   const syntax::Instance& instance_;
+  llvm::DenseMap<const Entity*, const Subtype*> ancestors_;  // Of the formal derived types so far.
   bool isNested_ = cx_.isInstance();
 };
 

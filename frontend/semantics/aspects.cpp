@@ -281,7 +281,8 @@ void applyLayout(Context& /*cx*/, Entity& entity, const Aspect& /*aspect*/) {
 }
 
 void applyNoReturn(Context& cx, Entity& entity, const Aspect& aspect) {
-  if (auto* subprogram = entity.as<Subprogram>()) subprogram->neverReturns = isOn(cx, aspect);
+  Entity& unit = entity.is<Generic>() && entity.renamedUnit == nullptr ? *entity.to<Generic>().source->unit : entity;
+  if (auto* subprogram = unit.as<Subprogram>()) subprogram->neverReturns = isOn(cx, aspect);
 }
 
 void applyNaming(Context& cx, Entity& entity, const Aspect& aspect) {

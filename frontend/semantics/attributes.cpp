@@ -122,8 +122,13 @@ Denotation denoteRelatedSubtype(Context& cx, const AttributeUse& use) {
   Type& type = edit(subtype->type->specificType());
   if (use.key() == "base") return {.subtype = subtype->type->base};
   if (type.classWide == nullptr && type.isIncomplete) makeTagged(cx, type);
-  return type.classWide != nullptr ? Denotation{.subtype = type.classWide->first}
-                                   : misapplied(cx, use, "a tagged type");
+  if (type.classWide == nullptr) return misapplied(cx, use, "a tagged type");
+  if (subtype->constraint() == type.first->constraint()) return {.subtype = type.classWide->first};
+  // Its values are those that belong to the prefix when converted to its type (RM 3.9).
+  Subtype* narrowed = newSubtype(cx, *subtype, use.span);
+  narrowed->type = type.classWide;
+  narrowed->isDeclared = true;
+  return {.subtype = narrowed};
 }
 
 // The fewest bits that hold every value of a static discrete or fixed point subtype (RM 13.3(55)).

@@ -104,6 +104,28 @@ bool isTagIndeterminate(const Expr& expr) {
          });
 }
 
+// The default of an inherited operation calls the functions of the type that inherits it (RM 3.9.2).
+const Expr* withTagOf(Context& cx, const Type& type, const Expr* expr) {
+  if (&expr->type() == &type || !isTagIndeterminate(*expr)) return expr;
+  if (const auto* qualified = expr->as<Qualified>()) return withTagOf(cx, type, qualified->operand);
+  auto* call = cx.arena.make<Call>(expr->to<Call>());
+  const Subprogram& function = *call->callee.subprogram;
+  const auto own =
+      llvm::find_if(type.primitives, [&](const Subprogram* each) { return overridesOrIs(*each, function); });
+  if (own == type.primitives.end()) return expr;
+  for (const auto [parameter, argument] : llvm::zip(function.parameters, call->arguments)) {
+    if (isControlling(function, *parameter)) argument = withTagOf(cx, type, argument);
+  }
+  call->callee.subprogram = *own;
+  call->subtype = (*own)->result;
+  return call;
+}
+
+const Expr* defaultFor(Context& cx, const Subprogram& subprogram, const Object& parameter) {
+  return isControlling(subprogram, parameter) ? withTagOf(cx, operandType(*parameter.subtype), parameter.initial)
+                                              : parameter.initial;
+}
+
 void decideDispatching(Context& cx, Call& call) {
   const Subprogram& subprogram = *call.callee.subprogram;
   const Subprogram* operation = dispatchingOperationOf(subprogram);
@@ -144,7 +166,7 @@ const Expr* buildCall(Context& cx, const Callable& callable, const syntax::Exprs
   for (const auto [parameter, argument] : llvm::zip(profileOf(callable).parameters, arguments)) {
     const Subtype* expected = argument != nullptr ? subtypeForArgument(cx, subprogram, *parameter, *argument) : nullptr;
     call->arguments.push_back(argument == nullptr
-                                  ? parameter->initial
+                                  ? defaultFor(cx, subprogram, *parameter)
                                   : resolve(cx, *argument, expected != nullptr ? *expected : *parameter->subtype));
   }
   for (const auto [parameter, argument] : llvm::zip(subprogram.parameters, call->arguments))

@@ -198,6 +198,8 @@ struct LibraryUnit {
   Entity* entity = nullptr;
   Setting setting;  // Its context clause, which bodies and children inherit.
   std::vector<LibraryUnit*> needs;
+  std::vector<LibraryUnit*> elaborates;     // Named by its pragmas Elaborate,
+  std::vector<LibraryUnit*> elaboratesAll;  // and Elaborate_All.
   Stmts items;
   State analysis = State::kNew;
   State elaboration = State::kNew;

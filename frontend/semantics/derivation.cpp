@@ -64,6 +64,10 @@ void merge(Subprogram& known, const Subprogram& operation) {
 void inherit(Context& cx, Type& type, const Type& parent) {
   for (const Subprogram* operation : parent.primitives) {
     if (!isInheritable(*operation, parent)) continue;
+    // An untagged type passes on what is visible here, and not what overrides that out of sight (RM 3.4).
+    if (!parent.isTagged && !operation->isInherited && !operation->ancestors.empty() &&
+        !sees(cx, operation->region, operation->part))
+      operation = operation->ancestors.front();
     Subprogram& copy = inheritedCopy(cx, *operation, parent, *type.first);
     Subprogram* known = nullptr;
     for (Entity* entity : declaredAs(cx.region(), operation->key)) {
@@ -150,7 +154,6 @@ void deriveFrom(Context& cx, Type& type, const syntax::Type& declaration) {
   if (type.ownDiscriminants.empty()) {
     elaborateHere(cx, subtype);
     type.first->parent = &subtype;
-    type.first->digits = subtype.digits;
   }
   if (declaration.components || declaration.isPrivateExtension) {
     makeTagged(cx, type);

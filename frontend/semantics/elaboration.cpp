@@ -1,13 +1,40 @@
 // The order in which library units are elaborated (RM 10.2).
 //
-// Each comes after the declarations that it needs, and a body comes as early as it can. So whatever the pragmas
-// Elaborate, Elaborate_All and Elaborate_Body ask for holds, wherever any order can give it.
+// Each comes after the declarations that it needs and the bodies that its pragmas ask for. A body comes as early as it
+// can, which is what Elaborate_Body asks for.
+#include <llvm/ADT/SetVector.h>
+
 #include "frontend/semantics/semantics.h"
 
 namespace pada::semantics {
 namespace {
 
 using State = LibraryUnit::State;
+
+void addWithAllItNeeds(LibraryUnit* unit, llvm::SetVector<LibraryUnit*>& closure) {
+  if (unit == nullptr || !closure.insert(unit)) return;
+  for (LibraryUnit* needed : unit->needs) addWithAllItNeeds(needed, closure);
+  addWithAllItNeeds(unit->body, closure);
+}
+
+bool dependsOn(const LibraryUnit& unit, const LibraryUnit& other, llvm::DenseSet<const LibraryUnit*>& seen) {
+  return &unit == &other || (seen.insert(&unit).second && llvm::any_of(unit.needs, [&](const LibraryUnit* needed) {
+                               return dependsOn(*needed, other, seen);
+                             }));
+}
+
+// What no order can give is left out.
+void needBodiesAskedFor(LibraryUnit& unit) {
+  llvm::SetVector<LibraryUnit*> wanted;
+  for (LibraryUnit* named : unit.elaboratesAll) addWithAllItNeeds(named, wanted);
+  for (const LibraryUnit* named : unit.elaborates) {
+    if (named->body != nullptr) wanted.insert(named->body);
+  }
+  for (LibraryUnit* each : wanted) {
+    llvm::DenseSet<const LibraryUnit*> seen;
+    if (!dependsOn(*each, unit, seen)) unit.needs.push_back(each);
+  }
+}
 
 class Orderer {
  public:
@@ -50,6 +77,9 @@ class Orderer {
 }  // namespace
 
 void orderElaboration(Context& cx, LibraryUnit& main) {
+  llvm::SetVector<LibraryUnit*> units;
+  addWithAllItNeeds(&main, units);
+  for (LibraryUnit* unit : units) needBodiesAskedFor(*unit);
   Orderer orderer(cx.program.libraryItems);
   for (LibraryUnit* needed : main.needs) orderer.place(*needed);
   for (const auto& view : cx.limitedViews) orderer.place(*cx.units[view.first]);

@@ -140,6 +140,10 @@ const Expr* resolveMembership(Context& cx, const syntax::Membership& source) {
     test->choices.push_back(isRange(cx, *choice)
                                 ? Choice{nullptr, &resolveRange(cx, *choice, namesItsType ? nullptr : &type)}
                                 : Choice{resolve(cx, *choice, *type.base)});
+    if (test->choices.back().value != nullptr && isLimitedView(cx, type) && !type.shape().is(TypeClass::kRecord) &&
+        type.specific == nullptr && !cx.isInstance()) {
+      cx.diagnostics.unsupported(choice->span, "a membership test against a value of a limited type that is no record");
+    }
   }
   const std::optional<bool> known = staticMembership(*test);
   const Expr* result = known ? literal(cx, *known ? 1 : 0, boolean, source.span) : test;
@@ -170,7 +174,8 @@ Denotation denoteAllocator(Context& cx, const syntax::Allocator& source) {
                  describe(*subtype.type));
     }
     const Subtype& designated = *expected.shape().designated;
-    if (subtype.isUnconstrainedArray() && designated.constraint() != nullptr) allocator->allocated = &designated;
+    if (qualified != nullptr && subtype.shape().is(TypeClass::kArray) && designated.constraint() != nullptr)
+      allocator->allocated = &designated;
     if (subtype.shape().is(TypeClass::kTask)) warnIfInProtectedAction(cx, source.span, "creating a task");
     return allocator;
   };

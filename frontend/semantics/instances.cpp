@@ -64,6 +64,16 @@ void analyzeBodyLater(Context& cx, PendingBody& pending) {
   });
 }
 
+// An instance that comes between a generic and its body, in the same frame, is elaborated too early (RM 3.11).
+void checkElaborated(Context& cx, const Generic& generic, Span span) {
+  const Setting& home = generic.source->setting;
+  if (home.replaying != nullptr || cx.isInstance() || home.unit->entity != cx.now.unit->entity ||
+      home.subprogram != cx.now.subprogram || !requiresBody(generic))
+    return;
+  cx.diagnostics.warning(span, "'{}' is instantiated before its body, which raises Program_Error", generic.name);
+  cx.emit<RaiseStmt>(span)->exception = cx.program.programError;
+}
+
 void declareAlias(Context& cx, Subprogram& alias, const Subprogram& unit, const syntax::Instance& declaration) {
   alias.role = unit.role;
   alias.parameters = unit.parameters;
@@ -102,7 +112,10 @@ void declareInstance(Context& cx, const syntax::Instance& declaration, bool isFo
     declareErroneous(cx, name);
     return;
   }
-  if (!cx.now.isInGeneric) analyzeBodyLater(cx, *pending);
+  if (!cx.now.isInGeneric) {
+    checkElaborated(cx, *generic, declaration.span);
+    analyzeBodyLater(cx, *pending);
+  }
   const bool isPackage = declaration.unitKind == syntax::UnitKind::kPackage;
   if (isPackage) declare(cx, *package);
   {
@@ -110,7 +123,10 @@ void declareInstance(Context& cx, const syntax::Instance& declaration, bool isFo
     const Replaced fresh(cx.denotations);
     withDeferredAspects(cx, [&] { pending->unit = &declareGenericUnit(cx, *source.declaration->unit, package); });
   }
-  if (!isPackage) declareAlias(cx, *cx.entity<Subprogram>(name), pending->unit->to<Subprogram>(), declaration);
+  if (auto* subprogram = pending->unit->as<Subprogram>()) {
+    subprogram->neverReturns |= source.unit->to<Subprogram>().neverReturns;  // A pragma says so after the generic.
+    declareAlias(cx, *cx.entity<Subprogram>(name), *subprogram, declaration);
+  }
   cx.now.items->insert(cx.now.items->end(), {specification, pending->body});
 }
 

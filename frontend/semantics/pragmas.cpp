@@ -7,15 +7,13 @@ namespace pada::semantics {
 namespace {
 
 // These ask for nothing that Pada would do differently.
-constexpr std::array<std::string_view, 50> kPragmasWithoutEffect{"time_slice",
+constexpr std::array<std::string_view, 48> kPragmasWithoutEffect{"time_slice",
                                                                  "task_dispatching_policy",
                                                                  "priority_specific_dispatching",
                                                                  "locking_policy",
                                                                  "restrictions",
                                                                  "restriction_warnings",
                                                                  "partition_elaboration_policy",
-                                                                 "elaborate",
-                                                                 "elaborate_all",
                                                                  "elaborate_body",
                                                                  "elaboration_checks",
                                                                  "pure",
@@ -153,6 +151,15 @@ void applyToEnclosingUnit(Context& cx, const syntax::Pragma& pragma) {
   applyAspect(cx, *unit, {pragma.name, false, argument(pragma, 0)});
 }
 
+void applyElaborate(Context& cx, const syntax::Pragma& pragma) {
+  if (cx.now.unit == nullptr) return;
+  for (const syntax::Association& name : pragma.arguments) {
+    const auto named = cx.units.find(wordOf(name.value));
+    if (named == cx.units.end()) continue;
+    (pragma.name.key == "elaborate" ? cx.now.unit->elaborates : cx.now.unit->elaboratesAll).push_back(named->second);
+  }
+}
+
 }  // namespace
 
 const Stmt* analyzePragma(Context& cx, const syntax::Pragma& pragma) {
@@ -169,6 +176,8 @@ const Stmt* analyzePragma(Context& cx, const syntax::Pragma& pragma) {
   } else if (key.starts_with("atomic") || key.starts_with("volatile") || key == "shared" || key == "pack") {
     for (Entity* entity : namedBy(cx, pragma, argument(pragma, 0, "entity")))
       applyAspect(cx, *entity, {{key == "shared" ? "atomic" : key, pragma.name.span}});
+  } else if (key == "elaborate" || key == "elaborate_all") {
+    applyElaborate(cx, pragma);
   } else if (key == "no_return") {
     for (const syntax::Association& name : pragma.arguments) {
       for (Entity* entity : declaredAs(cx.region(), wordOf(name.value))) applyAspect(cx, *entity, {pragma.name});

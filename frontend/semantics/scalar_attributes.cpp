@@ -175,21 +175,27 @@ const Expr* textWidth(const Query& query) {
     return literal(cx, first > last && !query.is("fore") ? 0 : 1 + decimalDigits(std::max(first.abs(), last.abs())),
                    integer, span);
   }
+  if (isStaticSubtype(query.subtype) && !query.shape().literals.empty()) {
+    std::size_t widest = 0;
+    for (auto [position, last] = *query.subtype.knownInterval(); position <= last; ++position)
+      widest = std::max(widest, query.shape().literals[static_cast<std::size_t>(position)]->name.size());
+    return literal(cx, widest, integer, span);
+  }
   const Expr* width = query.call(AttributeId::kWidth, {}, integer);
   if (!query.is("fore")) return width;
-  return operation(cx, Operator::kSubtract, width, literal(cx, query.shape().aft() + 1, integer, span), integer, span);
+  return operation(cx, Operator::kSubtract, width, literal(cx, query.subtype.aft() + 1, integer, span), integer, span);
 }
 
 std::optional<Exact> integerProperty(std::string_view key, const Subtype& subtype) {
   const Shape& shape = subtype.shape();
   const bool isSingle = shape.bits == 32;
-  unsigned digits = shape.digits;
+  unsigned digits = subtype.digits();
   if (&subtype == subtype.type->base && shape.is(TypeClass::kFloat)) digits = isSingle ? 6 : 15;
-  if (key == "aft") return shape.aft();
+  if (key == "aft") return subtype.aft();
   if (key == "scale") return shape.small > 1 ? 1 - decimalDigits(shape.small) : decimalDigits(1 / shape.small) - 1;
   return llvm::StringSwitch<std::optional<Exact>>(key)
       .Case("modulus", Exact(shape.count))
-      .Case("digits", Exact(subtype.digits != 0 ? subtype.digits : digits))
+      .Case("digits", Exact(digits))
       .Case("machine_radix", Exact(2))
       .Cases("machine_mantissa", "model_mantissa", Exact(shape.mantissaBits()))
       .Case("machine_emax", Exact(isSingle ? 128 : 1024))
@@ -197,8 +203,9 @@ std::optional<Exact> integerProperty(std::string_view key, const Subtype& subtyp
       .Default(std::nullopt);
 }
 
-std::optional<Exact> realProperty(std::string_view key, const Shape& shape) {
-  if (key == "delta") return shape.delta;
+std::optional<Exact> realProperty(std::string_view key, const Subtype& subtype) {
+  const Shape& shape = subtype.shape();
+  if (key == "delta") return subtype.delta();
   if (key == "small") return shape.small;
   if (key == "model_epsilon" || key == "epsilon") return Exact(2).power(1 - static_cast<int>(shape.mantissaBits()));
   if (key == "model_small") return Exact(2).power(shape.bits == 32 ? -126 : -1022);
@@ -221,7 +228,7 @@ const Expr* property(const Query& query) {
   const Expr* value = nullptr;
   if (std::optional<Exact> number = integerProperty(key, query.subtype)) {
     value = literal(cx, *number, *cx.standard.universalInteger, span);
-  } else if (std::optional<Exact> real = realProperty(key, query.shape())) {
+  } else if (std::optional<Exact> real = realProperty(key, query.subtype)) {
     value = literal(cx, *real, *cx.standard.universalReal, span);
   } else {
     value = literal(cx, (key == "machine_overflows") == query.shape().is(TypeClass::kFixed) ? 1 : 0,

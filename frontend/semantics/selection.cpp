@@ -41,6 +41,9 @@ const Component* findComponent(Context& cx, const Type& type, const syntax::Iden
     const auto position = static_cast<std::size_t>(llvm::find(formals, recorded) - formals.begin());
     if (position < discriminants.size()) return discriminants[position];
   }
+  // One that a formal derived type inherits is stored in the actual too, under whatever name.
+  if (recorded != nullptr && type.specificType().descendsFrom(*recorded->to<Component>().owner))
+    return &recorded->to<Component>();
   std::vector<const Component*> components = visibleComponents(cx, type);
   llvm::append_range(components, discriminants);
   const Component* found = nullptr;
@@ -95,9 +98,8 @@ void addPrefixedViews(Context& cx, Denotation& result, const Type& type, const M
     if (hasMembers && operation.isInherited && operation.body != nullptr) continue;  // It only calls one of them.
     const Subtype& formal = *operation.parameters[0]->subtype;
     const auto firstArgument = [&cx, &prefix, &formal]() -> const Expr* {
-      const Expr* object = build(prefix);
-      if (!formal.shape().isAnonymous) return dereferenceIfAccess(cx, object);
-      if (object->shape().isAccess() || isError(object->type())) return object;
+      const Expr* object = dereferenceIfAccess(cx, build(prefix));
+      if (!formal.shape().isAnonymous || isError(object->type())) return object;
       auto* access = cx.expr<Attribute>(
           object->span, &anonymousAccessTo(cx, *object->type().base, !isVariable(*object), object->span));
       access->prefix = object;

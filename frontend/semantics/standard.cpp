@@ -157,7 +157,8 @@ void declareStandard(Context& cx) {
   Exception& constraintError = declareException(cx, "Constraint_Error");
   cx.program.constraintError = &constraintError;
   declareNamed<Exception>(cx, "Numeric_Error").renamedUnit = &constraintError;
-  for (const char* name : {"Program_Error", "Storage_Error", "Tasking_Error"}) declareException(cx, name);
+  cx.program.programError = &declareException(cx, "Program_Error");
+  for (const char* name : {"Storage_Error", "Tasking_Error"}) declareException(cx, name);
   auto* assertionError = cx.entity<Exception>({"Assertion_Error"});
   assertionError->expandedName = "ADA.ASSERTIONS.ASSERTION_ERROR";
   cx.program.assertionError = assertionError;

@@ -43,6 +43,30 @@ Subtype* rangeOf(Context& cx, const syntax::Expr& source, const Subtype& parent)
   return range;
 }
 
+void constrainAccuracy(Context& cx, Subtype& subtype, const syntax::ScalarConstraint& source) {
+  const Shape& shape = subtype.shape();
+  const bool isDigits = shape.is(TypeClass::kFloat) || shape.isDecimal;
+  const Expr* given = resolveAlone(cx, *source.accuracy);
+  const std::optional<Exact> accuracy = requireStatic(cx, given, "the accuracy");
+  if (!accuracy) return;
+  if (!shape.isReal() || given->shape().isInteger() != isDigits || *accuracy <= 0) {
+    cx.error(source.accuracy->span, "only a {} can constrain {}",
+             !shape.isReal() ? "range"
+             : isDigits      ? "positive number of digits"
+                             : "positive delta",
+             describe(*subtype.type));
+  } else if (!isDigits) {
+    subtype.ownDelta = accuracy;
+  } else {
+    // More than the type has is an error when the subtype is elaborated, whatever the number.
+    subtype.ownDigits = static_cast<unsigned>(std::min(*accuracy, Exact(shape.digits + 1)).toDiscrete());
+    if (!shape.isDecimal || source.range != nullptr) return;
+    const Exact last = (Exact(10).power(std::min(subtype.ownDigits, shape.digits)) - 1) * shape.delta;
+    subtype.low = literal(cx, -last, *subtype.type->base, source.span);
+    subtype.high = literal(cx, last, *subtype.type->base, source.span);
+  }
+}
+
 const Subtype& constrainScalar(Context& cx, const syntax::ScalarConstraint& source) {
   const Subtype& mark = resolveMark(cx, *source.mark);
   if (isError(*mark.type)) return mark;
@@ -51,11 +75,7 @@ const Subtype& constrainScalar(Context& cx, const syntax::ScalarConstraint& sour
     return failure(cx);
   }
   Subtype* subtype = source.range != nullptr ? rangeOf(cx, *source.range, mark) : newSubtype(cx, mark, source.span);
-  subtype->digits = mark.digits;
-  if (source.accuracy != nullptr) {
-    const std::optional<Exact> accuracy = requireStatic(cx, resolveAlone(cx, *source.accuracy), "the accuracy");
-    if (accuracy && mark.shape().is(TypeClass::kFloat)) subtype->digits = static_cast<unsigned>(accuracy->toDiscrete());
-  }
+  if (source.accuracy != nullptr) constrainAccuracy(cx, *subtype, source);
   if (subtype->low != nullptr && (subtype->low->is<DiscriminantName>() || subtype->high->is<DiscriminantName>()) &&
       cx.region().kind == Region::Kind::kType && !cx.isInIndexConstraint) {
     cx.error(source.span, "a discriminant cannot constrain a scalar component");
@@ -75,6 +95,18 @@ void constrainIndexes(Context& cx, Subtype& subtype, const Shape& array, const s
   }
 }
 
+// In an instance the actual's discriminants may have other names than the formal's.
+std::size_t positionNamed(Context& cx, const syntax::Expr& choice, llvm::ArrayRef<Component*> discriminants) {
+  const auto* name = choice.as<syntax::Name>();
+  if (name == nullptr) return discriminants.size();
+  const Entity* named = recordedBinding(cx, name->identifier).value_or(nullptr);
+  if (named != nullptr) discriminants = named->to<Component>().owner->ownDiscriminants;
+  const auto* found =
+      llvm::find_if(discriminants, [&](const Component* each) { return each->key == name->identifier.key; });
+  if (found != discriminants.end()) recordBinding(cx, &name->identifier, *found);
+  return found - discriminants.begin();
+}
+
 void constrainDiscriminants(Context& cx, Subtype& subtype, llvm::ArrayRef<Component*> discriminants,
                             const syntax::Apply& source) {
   Exprs values(discriminants.size());
@@ -91,10 +123,7 @@ void constrainDiscriminants(Context& cx, Subtype& subtype, llvm::ArrayRef<Compon
     const auto& [choices, value] = source.arguments[i];
     if (choices.empty()) isSound &= give(i, *value, value->span);
     for (const syntax::Expr* choice : choices) {
-      const std::string key = lowerCase(choice->span.text());
-      isSound &= give(
-          llvm::find_if(discriminants, [&](const Component* each) { return each->key == key; }) - discriminants.begin(),
-          *value, choice->span);
+      isSound &= give(positionNamed(cx, *choice, discriminants), *value, choice->span);
     }
   }
   for (std::size_t i = 0; i < values.size(); ++i) {

@@ -235,7 +235,6 @@ void declareSubtype(Context& cx, const syntax::Subtype& declaration) {
   declare(cx, *name);
   const Subtype& indicated = resolveIndication(cx, *declaration.indication);
   name->subtype = newSubtype(cx, indicated, declaration.name.span);
-  name->subtype->digits = indicated.digits;
   name->isBeingDeclared = false;
   elaborateHere(cx, *name->subtype);
   applyAspects(cx, *name, declaration);

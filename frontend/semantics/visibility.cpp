@@ -158,6 +158,11 @@ Entities lookUp(Context& cx, std::string_view key) {
   for (const OpenRegion& open : llvm::reverse(cx.now.open)) {
     Entities here;
     collect(cx, *open.region, open.part, key, here);
+    if (const Entity* owner = open.region->owner; here.empty() && cx.isInstance() && owner != nullptr &&
+                                                  owner->is<Package>() && owner->to<Package>().instanceOf != nullptr &&
+                                                  owner->to<Package>().inner == open.region) {
+      if (Generic* child = childThroughInstance(cx, owner->to<Package>(), key)) here.push_back(child);
+    }
     // Within a generic subprogram its name is that of a subprogram, which hides only homographs.
     const auto* generic = here.size() == 1 ? here.front()->as<Generic>() : nullptr;
     if (generic != nullptr && !found.empty() && found.back()->span == generic->span) continue;

@@ -194,6 +194,7 @@ struct Program {
   const Subprogram* main = nullptr;
   const Exception* assertionError = nullptr;
   const Exception* constraintError = nullptr;
+  const Exception* programError = nullptr;
   int mainPriority = -1;
   bool priorityQueuing = false;
   bool detectBlocking = false;

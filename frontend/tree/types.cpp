@@ -41,12 +41,6 @@ Exact Shape::baseLast() const {
   return is(TypeClass::kFixed) ? last * small : last;
 }
 
-unsigned Shape::aft() const {
-  unsigned places = 1;
-  for (Exact scaled = delta * 10; scaled < 1; scaled = scaled * 10) ++places;
-  return places;
-}
-
 Shape& Type::shape() const {
   Shape* shape = ownShape;
   while (shape->sameAs != nullptr) shape = shape->sameAs;
@@ -97,6 +91,12 @@ bool Type::needsFinalization() const {
          anyComponent(*this, &Type::needsFinalization);
 }
 
+bool Type::hasSubcomponentDefaults() const {
+  const auto hasDefault = [](const Component* component) { return component->defaultValue != nullptr; };
+  return isMutable() || std::ranges::any_of(shape().components, hasDefault) ||
+         anyComponent(*this, &Type::hasSubcomponentDefaults);
+}
+
 bool Type::departsFromRepresentation() const {
   return shape().hasLayoutRequest || !shape().codes.empty() || anyComponent(*this, &Type::departsFromRepresentation);
 }
@@ -108,6 +108,18 @@ const Subtype* Subtype::constraint() const {
     subtype = subtype->parent;
   }
   return subtype;
+}
+
+unsigned Subtype::digits() const {
+  return ownDigits != 0 ? ownDigits : parent != nullptr ? parent->digits() : shape().digits;
+}
+
+Exact Subtype::delta() const { return ownDelta ? *ownDelta : parent != nullptr ? parent->delta() : shape().delta; }
+
+unsigned Subtype::aft() const {
+  unsigned places = 1;
+  for (Exact scaled = delta() * 10; scaled < 1; scaled = scaled * 10) ++places;
+  return places;
 }
 
 bool Subtype::excludesNull() const { return hasNullExclusion || (parent != nullptr && parent->excludesNull()); }

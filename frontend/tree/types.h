@@ -124,7 +124,6 @@ struct Shape {
   [[nodiscard]] Exact baseFirst() const;
   [[nodiscard]] Exact baseLast() const;
   [[nodiscard]] unsigned mantissaBits() const { return bits == 32 ? 24 : 53; }
-  [[nodiscard]] unsigned aft() const;
 };
 
 // What clients of a package know about one of its private types (RM 7.3).
@@ -189,6 +188,7 @@ struct Type {
   [[nodiscard]] bool isLimited() const;
   [[nodiscard]] bool mayContainTasks() const;
   [[nodiscard]] bool needsFinalization() const;
+  [[nodiscard]] bool hasSubcomponentDefaults() const;
   // Its objects do not hold the bits that a representation item asks for, so a program must not look at those.
   [[nodiscard]] bool departsFromRepresentation() const;
 };
@@ -213,13 +213,17 @@ struct Subtype {
   std::vector<const Expr*> discriminantValues;
   std::vector<Predicate*> predicates;
   const Object* rangePrefix = nullptr;  // A renaming that `low` and `high` share, so that `F (X)'Range` calls F once.
-  unsigned digits = 0;
+  unsigned ownDigits = 0;               // These two are from a digits or delta constraint (RM 3.5.9, J.3).
+  std::optional<Exact> ownDelta;
   bool hasNullExclusion = false;
   bool isDeclared = false;  // By a declaration, which elaborates it. Otherwise the construct that holds it does.
 
   [[nodiscard]] Shape& shape() const { return type->shape(); }
   // The nearest subtype that has a constraint of its own, or null.
   [[nodiscard]] const Subtype* constraint() const;
+  [[nodiscard]] unsigned digits() const;
+  [[nodiscard]] Exact delta() const;
+  [[nodiscard]] unsigned aft() const;
   [[nodiscard]] bool excludesNull() const;
   [[nodiscard]] bool hasPredicates() const;
   [[nodiscard]] bool isUnconstrainedArray() const { return shape().is(TypeClass::kArray) && constraint() == nullptr; }
