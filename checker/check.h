@@ -10,6 +10,7 @@
 #include "checker/machine/memory.h"
 #include "checker/options.h"
 #include "checker/program.h"
+#include "checker/search/budget.h"
 #include "checker/story/story.h"
 
 namespace llvm {
@@ -36,7 +37,7 @@ class Check {
   // Changes with the standard library's units too, and with the places where steps can begin.
   [[nodiscard]] std::string codeFingerprint() const;
 
-  Result search(const Options& options);
+  Result search(const Options& options, Budget& budget);
   // With the program's output. Nothing if the schedule does not lead to the verdict.
   std::optional<Story> replay(Rules rules, Verdict verdict, const Schedule& schedule);
 

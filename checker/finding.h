@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -46,7 +47,7 @@ struct Schedule {
   std::vector<std::uint32_t> visibleSites;  // The accesses that start a step.
   std::vector<Step> steps;
   std::optional<std::size_t> loopStart;  // The steps from here on lead back to the same state.
-  std::uint32_t culprit = 0;             // The task that starves or waits busily.
+  std::uint32_t culprit = 0;             // The task that starves, waits busily or is deadlocked while others go on.
 };
 
 struct Finding {
@@ -59,6 +60,13 @@ struct Finding {
   std::optional<std::uint64_t> seed;  // Of the schedule that failed.
   std::vector<int> exitStatuses;      // With which the program was seen to end.
   std::vector<std::string> assumptions;
+  std::vector<std::string> notes;  // Beside `ok`.
+};
+
+// The search cannot go on, and its verdict is `incomplete`.
+class Unfinished : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
 };
 
 }  // namespace pada::checker

@@ -19,8 +19,8 @@ struct Rules {
   Order order = Order::kAny;
   Time time = Time::kAny;
 
-  // The reductions. Turning one off must change no verdict.
-  bool hidesAccesses = true;  // An access starts a step only once it has been seen to conflict.
+  // The reductions. Turning one off must change no verdict, and with all off the search is the reference.
+  bool hidesAccesses = true;  // An access, or a use of the runtime's data, starts a step only once seen to conflict.
   bool mergesWakes = true;    // A woken task runs on in the step that woke it.
   bool skipsDelays = true;    // A delay that may end at any moment ends at once.
 };
@@ -51,6 +51,7 @@ struct Options {
   Limits limits;
   Sampling sampling;
   unsigned workers = 1;
+  bool audits = false;
 };
 
 }  // namespace pada::checker

@@ -7,6 +7,7 @@
 
 #include "codegen/annotations.h"
 #include "codegen/jit.h"
+#include "runtime/kernel/interleaving.h"
 
 namespace pada::checker {
 
@@ -32,36 +33,66 @@ extern Registers registers;
 inline constexpr std::size_t kDataAlignment = 16;
 inline constexpr std::size_t kMostShownIndexes = 3;
 
+// The first sites are no calls: one stands for the runtime's own start and end of a task, and one for each topic.
+inline constexpr std::uint32_t kOutsideCompiledCode = 0;
+constexpr std::uint32_t siteOf(kernel::Topic topic) { return 1 + static_cast<std::uint32_t>(topic); }
+inline constexpr std::uint32_t kFirstCallSite = 1 + kernel::kTopicCount;
+
 // A call in compiled code. Every access to data that may be shared has been made one.
 struct Site {
   Position position;
   std::vector<std::uint32_t> liveWords;
+  std::uint32_t statement = 0;
+  std::uint32_t layout = 0;    // Of its function's variables.
   std::uint32_t liveData = 0;  // The frame's variables from here to `dataSize` belong to other statements.
   std::uint32_t dataSize = 0;
   std::uint32_t name = 0;  // Of the variable accessed.
-  std::string operation;   // The protected subprogram that a lock is taken for.
+  std::string operation;   // The protected subprogram that a lock is taken for, or the import that is not modelled.
   bool reachesHandler = false;
 };
 
-// What the program's imports show that it may do.
-struct Traits {
-  bool abortsTasks = false;
-  bool abortsByIdentity = false;  // Which alone can reach the environment task.
-  bool hasAbortableParts = false;
-  bool asksTaskStage = false;
-  bool readsClock = false;
+// Its offsets are from `Frame::data`.
+struct Local {
+  std::uint32_t begin;
+  std::uint32_t end;
+  std::uint32_t statement;  // Outside of which it is dead. Zero for the whole function.
+};
+
+// Its offsets are from the start of the globals' region.
+struct Global {
+  std::uint32_t begin;
+  std::uint32_t end;
+  bool isNamedByTasks;  // By code that a task other than the environment task may run.
 };
 
 struct Program {
   codegen::Annotations source;
-  std::vector<Site> sites;
+  std::vector<Site> sites = std::vector<Site>(kFirstCallSite);
+  std::vector<std::vector<Local>> layouts;
+  std::vector<Global> globals;  // In order of address.
   std::vector<Position> marks;  // The calls of Pada.Verify.Reachable.
-  Traits traits;
   std::vector<std::string> assumptions;
+  std::string importedVariable;  // Any one. Its value is no part of a state.
+  bool abortsTasks = false;
   std::size_t globalsSize = 0;
   codegen::MainFunction main = nullptr;
 
   [[nodiscard]] bool isUsers(Position position) const { return !source.files[position.file].isStandard; }
+  // The innermost outside the standard library.
+  [[nodiscard]] Position usersPosition(const Frame* frame) const {
+    for (; frame != nullptr; frame = frame->outer) {
+      if (const Position position = sites[frame->site].position; isUsers(position)) return position;
+    }
+    return {};
+  }
+  // Appends the sites and live values of a chain of frames.
+  void describeFrames(const Frame* frame, std::vector<std::uint64_t>& words) const {
+    for (; frame != nullptr; frame = frame->outer) {
+      words.push_back(frame->site);
+      words.push_back(reinterpret_cast<std::uintptr_t>(frame->data));
+      for (const std::uint32_t word : sites[frame->site].liveWords) words.push_back(frame->words()[word]);
+    }
+  }
   [[nodiscard]] std::string describe(Position position) const {
     const std::string& path = source.files[position.file].path;
     return position.file == 0 ? "" : path.substr(path.rfind('/') + 1) + ':' + std::to_string(position.line);

@@ -11,11 +11,24 @@ namespace pada::codegen {
 inline constexpr const char* kStatementMark = "pada.statement";
 // Metadata on an alloca that is dead outside one statement, with that statement's number.
 inline constexpr const char* kOwningStatement = "pada.owner";
-// `void (i32 name, i64 index...)`: the next instruction loads or stores an Ada object. No other plain load or store
-// touches data that can change while it is shared. The other two name the ends of the next copy in the block.
+// `void (i32 name, i64 index...)`: the next instruction loads or stores an Ada object. The other two name the ends of
+// the next copy in the block.
 inline constexpr const char* kAccessMark = "pada.access";
 inline constexpr const char* kCopySourceMark = "pada.copy.from";
 inline constexpr const char* kCopyTargetMark = "pada.copy.to";
+// Metadata on an access to the compiler's own data, which is the running task's alone or is fixed before another task
+// can find it: links, tags, bounds, and the records of abi.h. Any access without it may conflict with another task's.
+inline constexpr const char* kBookkeeping = "pada.bookkeeping";
+// `ptr (i32 component, ptr address)`: returns the address, which is that of a component of a protected object.
+inline constexpr const char* kProtectedComponentMark = "pada.component";
+// `void (i32 name)`: the next call begins a protected action for the subprogram with that name.
+inline constexpr const char* kOperationMark = "pada.operation";
+// `void ()`: a handler starts here, and has taken the occurrence out of the task's record.
+inline constexpr const char* kHandlerMark = "pada.handler";
+// `i64 ()`: the task's stack limit, as a prologue or a poll reads it to see whether `pada_attend` is due.
+inline constexpr const char* kStackLimitMark = "pada.limit";
+// The attribute of the function that the environment task runs.
+inline constexpr const char* kEnvironmentAttribute = "pada.environment";
 
 inline constexpr char kIndexPlaceholder = '%';
 
@@ -29,6 +42,7 @@ struct Annotations {
   struct Position {
     std::uint32_t file = 0;
     std::uint32_t line = 0;
+    std::uint32_t offset = 0;  // In the file.
     bool operator==(const Position&) const = default;
   };
   // A declaration too. Its number is greater than its parent's, which is in the same function.
@@ -49,7 +63,6 @@ struct Annotations {
     std::vector<std::uint32_t> indexFormats;
     std::uint32_t format = 0;
     Position position;
-    bool isProtected = false;  // Part of the protected object whose operation names it.
   };
 
   std::vector<File> files = std::vector<File>(1);

@@ -187,7 +187,7 @@ void defineCheck(CLI::App& app, CheckCommand& check) {
   using Count = std::uint64_t;
   constexpr Count kMost = Count{1} << 62;
   CLI::App& command = *app.add_subcommand("check", "Explore every schedule of a program");
-  auto& [rules, properties, limits, sampling, workers] = check.options;
+  auto& [rules, properties, limits, sampling, workers, audits] = check.options;
   addSourceOptions(command, check.sources);
   const std::array cycleOptions = {
       command.add_flag("--starvation", properties.starvation, "Find a task that waits for ever while others go on"),
@@ -221,6 +221,8 @@ void defineCheck(CLI::App& app, CheckCommand& check) {
                 [&check](const std::string& name) { turnOffReduction(check.options.rules, name); })
       ->delimiter(',')
       ->type_name("NAME,...");
+  command.add_flag("--audit", audits, "Test the checker: see that states taken for equal behave alike")
+      ->excludes(random);
   command.footer(kCheckExamples);
 }
 

@@ -108,7 +108,16 @@ struct ProtectedObject {
   const struct ProtectedType* type;
   void* link;  // The frame in which the type is declared.
   EntryQueue* firstOccupied;
-  Task* lastParked;
+  union {
+    Task* lastParked;
+    struct Reading* readings;  // In a check, which has no line of contenders: the newest call of a function.
+  };
+};
+
+// A call of a protected function in a checked program. It lives in the caller's frame.
+struct Reading {
+  ProtectedObject standIn;
+  Reading* older;
 };
 
 struct ProtectedType {
@@ -238,6 +247,7 @@ struct Program {
   std::int32_t mainPriority;  // May be kUnspecified.
   bool priorityQueuing;
   bool detectBlocking;
+  bool hasNoAbortStatement;  // Nor any call of Abort_Task.
 };
 
 inline constexpr std::size_t kMaxImageLength = 128;
@@ -295,6 +305,9 @@ std::uint32_t pada_task_entry_count(Task* self, const EntryQueue* queue);
 Status pada_protected_lock(Task* self, ProtectedObject* object, const Site* site);
 // Serves the queues, unlinks the object, unlocks it, and completes any abort that was deferred.
 Status pada_protected_leave(Task* self, ProtectedObject* object, Status pending);
+// A checked program calls these around a protected function, in place of those two, so that calls can overlap.
+Status pada_protected_begin_function(Task* self, ProtectedObject* object, Reading* reading, const Site* site);
+Status pada_protected_end_function(Task* self, Reading* reading, Status pending);
 // With the object held and the barrier found closed: queues the call, ends the protected action and awaits the call.
 Status pada_protected_wait(Task* self, const EntryTarget* target, void* parameters, const Site* site);
 // Raises Program_Error in every queued caller. With the object held, `pada_barrier_failed` does that after a barrier

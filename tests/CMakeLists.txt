@@ -37,6 +37,18 @@ endfunction()
 add_command_test_folder(programs language/*.pada ${PROJECT_SOURCE_DIR}/examples/*.pada)
 add_command_test_folder(checker checker/*.pada)
 target_sources(checker_tests PRIVATE programs/harness.cpp)
+add_pada_command(pada_weakened weakened/weaken.cpp)
+add_dependencies(checker_tests pada_weakened)
+target_compile_definitions(checker_tests PRIVATE PADA_WEAKENED_COMMAND="$<TARGET_FILE:pada_weakened>")
+
+add_test_folder(search pada_checker test_support)
+target_compile_definitions(search_tests PRIVATE
+  PADA_RUNTIME_ARCHIVE="$<TARGET_FILE:pada_runtime>" PADA_SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}")
+
+add_test(NAME Checker.misses_each_removed_point
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/checker/remove_points $<TARGET_FILE:checker_tests>)
+add_test(NAME Checker.generated_programs
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/checker/generated/compare --pada $<TARGET_FILE:pada> --count 60 --jobs 1 --audit)
 
 add_test(NAME Gnat.generated_programs
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/generated/compare --pada $<TARGET_FILE:pada> --count 12)

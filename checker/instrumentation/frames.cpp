@@ -99,8 +99,14 @@ class FrameBuilder {
     storeDataTop(at(data_, dataSize_));
     zeroData(0, endOf(0));
     for (const auto& [variable, offset] : fixed) {
-      Value* address = at(data_, startOf(numberIn(*variable, codegen::kOwningStatement)) + offset);
+      const std::uint32_t statement = numberIn(*variable, codegen::kOwningStatement);
+      const std::uint32_t begin = startOf(statement) + offset;
+      Value* address = at(data_, begin);
       implied_.insert(address);
+      locals_.push_back(
+          {.begin = begin,
+           .end = begin + static_cast<std::uint32_t>(variable->getAllocationSize(layout)->getFixedValue()),
+           .statement = statement});
       variable->replaceAllUsesWith(address);
     }
     for (const auto& [variable, offset] : fixed) variable->eraseFromParent();
@@ -240,6 +246,8 @@ class FrameBuilder {
       Site site = drafts_[numberIn(*call, kDraftTag)];
       site.position = program_.source.names[site.name].position;
       if (site.position.file == 0) site.position = program_.source.statements[statement].position;
+      site.statement = statement;
+      site.layout = static_cast<std::uint32_t>(program_.layouts.size());
       site.liveData = endOf(statement);
       site.dataSize = dataSize_;
       for (const unsigned number : live.set_bits()) llvm::append_range(site.liveWords, wordsOf(number));
@@ -247,6 +255,7 @@ class FrameBuilder {
       b_.CreateStore(b_.getInt64(program_.sites.size()), at(frame_, offsetof(Frame, site)));
       program_.sites.push_back(std::move(site));
     }
+    program_.layouts.push_back(std::move(locals_));
     frame_->setAllocatedType(llvm::ArrayType::get(b_.getInt64Ty(), (sizeof(Frame) / 8) + wordCount_));
 
     for (BasicBlock& block : function_) {
@@ -263,6 +272,7 @@ class FrameBuilder {
   llvm::IRBuilder<> b_;
 
   llvm::DenseMap<std::uint32_t, std::uint32_t> owned_;  // Bytes, by statement.
+  std::vector<Local> locals_;
   std::uint32_t dataSize_ = 0;
   Value* data_ = nullptr;
   llvm::DenseSet<const Value*> implied_;  // By `Frame::data`.

@@ -14,6 +14,12 @@ inline constexpr const char* kDraftTag = "pada.draft";
 // On a call that can neither pause nor look at the frames.
 inline constexpr const char* kAsideTag = "pada.aside";
 
+inline void tag(llvm::Instruction& instruction, const char* kind, std::size_t number) {
+  llvm::LLVMContext& context = instruction.getContext();
+  llvm::Constant* value = llvm::ConstantInt::get(llvm::Type::getInt32Ty(context), number);
+  instruction.setMetadata(kind, llvm::MDNode::get(context, llvm::ConstantAsMetadata::get(value)));
+}
+
 inline std::uint32_t numberIn(const llvm::Instruction& instruction, const char* tag) {
   const llvm::MDNode* node = instruction.getMetadata(tag);
   return node == nullptr ? 0 : llvm::mdconst::extract<llvm::ConstantInt>(node->getOperand(0))->getZExtValue();
@@ -26,6 +32,10 @@ inline std::uint32_t constantArgument(const llvm::CallInst& call, unsigned index
 inline bool calls(const llvm::Instruction& instruction, llvm::StringRef name) {
   const auto* call = llvm::dyn_cast<llvm::CallInst>(&instruction);
   return call != nullptr && call->getCalledOperand()->getName() == name;
+}
+
+inline bool isAdaCode(const llvm::Function& function) {
+  return !function.isDeclaration() && function.getName() != "main";
 }
 
 inline llvm::Constant* fixedAddress(llvm::LLVMContext& context, const void* address) {

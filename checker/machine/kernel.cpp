@@ -1,173 +1,255 @@
-// The machine as the tasking layer sees it.
+#include "checker/machine/kernel.h"
+
 #include <fmt/core.h>
 
 #include <cstring>
 
-#include "checker/machine/machine.h"
+#include "runtime/kernel/implementation.h"
 
 namespace pada::checker {
 namespace {
 
+using kernel::kEndOfTime;
+using kernel::Nanoseconds;
+using kernel::Strand;
+using kernel::Timer;
+
 constexpr std::size_t kStackReserve = std::size_t{256} * 1024;
-constexpr kernel::Nanoseconds kStartOfCalendar = 1'577'880'000 * kernel::kSecond;  // Noon on 2020-01-01.
-constexpr std::uint32_t kMostYields = 4;
+constexpr Nanoseconds kStartOfCalendar = 1'577'880'000 * kernel::kSecond;  // Noon on 2020-01-01.
 
-Slot& slotOf(kernel::Strand& strand) { return *(reinterpret_cast<Slot*>(&strand) - 1); }
+Slot& ownerOf(Timer& timer) { return Slot::of(*static_cast<tasking::Alarm&>(timer).task); }
 
-Slot& ownerOf(kernel::Timer& timer) { return slotOf(*static_cast<tasking::Alarm&>(timer).task); }
-
-void setStackLimit(kernel::Strand& strand, std::span<char> stack) {
-  const std::size_t usable = std::clamp(strand.stackSize, kStackReserve, stack.size() - kStackReserve);
-  strand.trueStackLimit = reinterpret_cast<std::uintptr_t>(stack.data() + stack.size() - usable);
+// A timed call has its deadline from the start, but arms its timer only once it is queued.
+Timer* unarmedTimeoutOf(Slot& slot) {
+  abi::Call* call = slot.isLive() ? slot.task().ownCall.load() : nullptr;
+  const bool isUnarmed = call != nullptr && call->alarm.state == Timer::State::kIdle && call->alarm.key != kEndOfTime;
+  return isUnarmed ? &call->alarm : nullptr;
 }
 
 }  // namespace
 
-int Machine::run(kernel::Strand& first, const kernel::Client& client) {
-  client_ = client;
+Kernel::Kernel(Rules rules, State& state, const Visibility& visibility, AccessLog& log, Stepper& stepper,
+               Interleaver& interleaver, std::optional<Observations>& observations)
+    : rules_(rules),
+      state_(state),
+      visibility_(visibility),
+      log_(log),
+      stepper_(stepper),
+      interleaver_(interleaver),
+      observations_(observations) {
+  static constexpr kernel::Implementation kImplementation{
+      .run = [](Strand& first, const kernel::Client& client) { return instance->run(first, client); },
+      .finish = [](int status) { instance->finish(status); },
+      .start = [](Strand& strand) { instance->start(strand); },
+      .retire =
+          [](Strand& self) {
+            if (&self != tasking::partition.environment) instance->stepper_.tell([] { return "terminates"; });
+          },
+      .park = [](Strand& self, Strand* successor) { instance->park(self, successor); },
+      .resume = [](Strand& strand) { instance->resume(strand); },
+      .resumeLater = [](Strand& strand) { instance->resume(strand); },
+      .yield = [](Strand& /*self*/) {},
+      .isPreempted = [](const Strand& /*self*/) { return false; },
+      .backOff = [](Strand& /*self*/, std::uint32_t /*attempt*/) { return false; },
+      .choose = [](std::uint32_t count) { return instance->stepper_.choose(count); },
+      .monotonicTime = [] { return instance->state_.header().now; },
+      .unixTime = [] { return kStartOfCalendar + std::min(kernel::monotonicTime(), kEndOfTime - kStartOfCalendar); },
+      .hasCome = [](Nanoseconds deadline) { return instance->hasCome(deadline); },
+      .measureProcessorTime = [] {},
+      .processorTime = [](const Strand& /*strand*/) { return Nanoseconds{0}; },
+      .armAt = [](Timer& timer, Nanoseconds deadline) { instance->armAt(timer, deadline); },
+      .disarm =
+          [](Timer& timer) {
+            instance->stepper_.run.hasDisarmed = true;
+            disarm(timer);
+          },
+      .allocateStrand = [](std::size_t bytes) { return instance->allocateStrand(bytes); },
+      .allocate = [](std::size_t bytes) { return instance->allocate(bytes); },
+      .allocateZeroed = [](std::size_t bytes) { return instance->allocate(bytes); },
+      .deallocate = [](void* record) { instance->deallocate(record); },
+      .interleave = [](const kernel::Point& point) { instance->interleaver_.interleave(point); },
+      .noteUse = [](const kernel::Use& use) { instance->interleaver_.noteUse(use); },
+      .noteSignal = [] { instance->interleaver_.noteSignal(); },
+  };
+  instance = this;
+  kernel::substitute(kImplementation);
+}
+
+// ---- Strands
+
+int Kernel::run(Strand& first, const kernel::Client& client) {
+  stepper_.runTask = client.run;
   descriptor_ = *tasking::partition.program;
   // An exception has escaped when the main procedure propagates it, even if library tasks then run for ever.
   elaborateAndRun_ = std::exchange(descriptor_.elaborateAndRun, [](abi::Task* self, abi::Master* master) {
-    const abi::Status status = machine().elaborateAndRun_(self, master);
-    machine().failIfException(status);
+    const abi::Status status = instance->elaborateAndRun_(self, master);
+    instance->stepper_.failIfException(status);
     return status;
   });
   tasking::partition.program = &descriptor_;
-  setStackLimit(first, memory.nativeStack(numberOf(first)));
-  slotOf(first).phase = Phase::kStarting;
+  prepare(first);
+  Slot::of(first).phase = Phase::kStarting;
   return 0;
 }
 
-void Machine::finish(int status) {
-  if (status != 0 && !running().task().completedAbnormally) failIfException(abi::Status::kPropagating);
-  exit(status != 0 ? status : header().exitStatus);
+void Kernel::finish(int status) {
+  if (status != 0 && !stepper_.running().task().completedAbnormally)
+    stepper_.failIfException(abi::Status::kPropagating);
+  exit(status != 0 ? status : state_.header().exitStatus);
 }
 
-void Machine::start(kernel::Strand& strand) {
-  setStackLimit(strand, memory.nativeStack(numberOf(strand)));
-  slotOf(strand).phase = Phase::kStarting;
-  if (rules.mergesWakes && !isAbortable(slotOf(strand).task())) makeReady(numberOf(strand));
+void Kernel::exit(int status) {
+  state_.header().hasFinished = true;
+  state_.header().exitStatus = status;
+  observations_->exitStatuses[static_cast<std::uint8_t>(status)] = 1;
+  stepper_.running().phase = Phase::kEnded;
+  stepper_.leave();
 }
 
-// Termination orders the task's last accesses before its master goes on, so they must be seen first.
-void Machine::retire(kernel::Strand& self) {
-  if (static_cast<abi::Task&>(self).master == nullptr) return;
-  if (!run_->trailing.empty() || program.traits.asksTaskStage || !rules.mergesWakes) pause(Pause::kTermination);
-  if (listener != nullptr) listener->tell("terminates");
+void Kernel::prepare(Strand& strand) {
+  const std::span<char> stack = state_.memory.nativeStack(state_.numberOf(strand));
+  const std::size_t usable = std::clamp(strand.stackSize, kStackReserve, stack.size() - kStackReserve);
+  strand.trueStackLimit = reinterpret_cast<std::uintptr_t>(stack.data() + stack.size() - usable);
 }
 
-void Machine::park(kernel::Strand& self, kernel::Strand* successor) {
+void Kernel::start(Strand& strand) {
+  prepare(strand);
+  makeRunnable(Slot::of(strand), Phase::kStarting);
+}
+
+void Kernel::resume(Strand& strand) { makeRunnable(Slot::of(strand), Phase::kWoken); }
+
+// Up to its next point, a woken task does nothing whose moment another could tell. There are two exceptions: the rest
+// of an atomic section has no points, and a timer that it would disarm could still move the clock.
+void Kernel::makeRunnable(Slot& slot, Phase phase) {
+  const std::uint32_t task = state_.numberOf(slot.task());
+  slot.phase = phase;
+  if (stepper_.hasRunningTask()) {
+    stepper_.result.woken.push_back(task);
+    stepper_.run.hasActed = true;
+    log_.noteWake(task);
+  }
+  const bool couldMoveClock = keepsClock() && slot.timerCount != 0;
+  if (rules_.mergesWakes && slot.atomicDepth == 0 && !couldMoveClock) stepper_.makeReady(task);
+}
+
+// A delay that may end at any moment and moves no clock is no different from being slow.
+bool Kernel::canSkipDelay(const Slot& slot) const {
+  return rules_.skipsDelays && rules_.time == Time::kAny && !keepsClock() && !stepper_.isIndivisible() &&
+         slot.task().activity == tasking::Activity::kDelaying && slot.task().alarm.key != kEndOfTime;
+}
+
+void Kernel::park(Strand& self, Strand* successor) {
   self.lock.unlock();
-  if (isObserving()) fail(Verdict::kException, "an invariant blocks");
   if (successor != nullptr) resume(*successor);
-  running().phase = Phase::kParked;
-  suspend();
+  if (Slot& slot = stepper_.running(); canSkipDelay(slot)) {
+    Timer& timer = slot.task().alarm;
+    disarm(timer);
+    timer.fire(timer);
+    stepper_.result.endsDelay = true;
+    return;
+  }
+  stepper_.park();
 }
 
-// What a woken task does first is no operation of its own, unless it may find itself aborted or cancel its call.
-void Machine::resume(kernel::Strand& strand) {
-  Slot& woken = slotOf(strand);
-  woken.phase = Phase::kWoken;
-  if (rules.mergesWakes && !woken.isInCall() && !isAbortable(woken.task())) makeReady(numberOf(strand));
+// ---- Time
+
+// Ordered time needs the clock to place such a deadline. Otherwise any time may have passed without one.
+bool Kernel::hasCome(Nanoseconds deadline) {
+  if (deadline <= state_.header().now) return true;
+  if (deadline == kEndOfTime) return false;
+  if (rules_.time == Time::kOrdered) interleaver_.requireInUse(kernel::Topic::kClock);
+  return !keepsClock() && stepper_.chooseAfterPause(2) != 0;
 }
 
-// Only a loop inside the runtime yields again and again with no poll between.
-void Machine::yield(kernel::Strand& self) {
-  result_.hasLooped = true;
-  if (++yields_ > kMostYields) pause(Pause::kInRuntime, &self);
-}
-
-std::uint32_t Machine::choose(kernel::Strand& /*self*/, std::uint32_t count) {
-  branching_ = std::min<std::uint64_t>(branching_ * count, std::numeric_limits<std::uint32_t>::max());
-  return choices_->choose(count);
-}
-
-kernel::Nanoseconds Machine::monotonicTime() { return header().now; }
-
-kernel::Nanoseconds Machine::unixTime() {
-  return kStartOfCalendar + std::min(header().now, kernel::kEndOfTime - kStartOfCalendar);
-}
-
-void Machine::armAt(kernel::Timer& timer, kernel::Nanoseconds deadline) {
+void Kernel::armAt(Timer& timer, Nanoseconds deadline) {
   Slot& owner = ownerOf(timer);
   if (owner.timerCount == Slot::kMostTimers) {
-    fail(Verdict::kIncomplete, fmt::format("waits for more than {} delays at once", Slot::kMostTimers));
+    stepper_.fail(Verdict::kIncomplete, fmt::format("waits for more than {} delays at once", Slot::kMostTimers));
   }
   owner.timers[owner.timerCount++] = &timer;
-  timer.key = rules.time == Time::kOrdered || program.traits.readsClock ? deadline : 0;
-  timer.state = kernel::Timer::State::kAwaitingTime;
+  timer.key = rules_.time == Time::kOrdered || keepsClock() || deadline == kEndOfTime ? deadline : 0;
+  timer.state = Timer::State::kAwaitingTime;
 }
 
-void Machine::disarm(kernel::Timer& timer) {
+void Kernel::disarm(Timer& timer) {
   Slot& owner = ownerOf(timer);
   const std::span armed(owner.timers.data(), owner.timerCount--);
   *std::remove(armed.begin(), armed.end(), &timer) = nullptr;
   timer.key = 0;
-  timer.state = kernel::Timer::State::kIdle;
+  timer.state = Timer::State::kIdle;
 }
 
-// If the program never looks at the clock, it stays at zero and the deadlines come nearer instead.
-void Machine::fire(Slot& owner, std::size_t index) {
-  kernel::Timer& timer = *owner.timers[index];
-  const kernel::Nanoseconds deadline = timer.key;
+void Kernel::fire(Move move) {
+  Slot& owner = state_.slot(move.task);
+  Timer& timer = *owner.timers[move.timer - 1];
+  stepper_.result.endsDelay = true;
+  if (timer.key == kEndOfTime) {
+    stepper_.result.rests = true;
+    return;
+  }
+  advanceTime(timer.key);
   disarm(timer);
-  if (program.traits.readsClock) {
-    header().now = std::max(header().now, deadline);
-  } else if (deadline != 0) {
-    for (std::uint32_t task = 0; task < memory.taskCount(); ++task) {
-      for (kernel::Timer* other : std::span(slot(task).timers.data(), slot(task).timerCount)) {
-        if (other->key != kernel::kEndOfTime) other->key -= deadline;
-      }
+  if (timer.fire(timer) != nullptr) makeRunnable(owner, Phase::kWoken);
+}
+
+void Kernel::advanceTime(Nanoseconds deadline) {
+  Header& header = state_.header();
+  if (deadline <= header.now) return;
+  bool anyCanMove = false;
+  for (std::uint32_t task = 0; task < state_.taskCount(); ++task) {
+    anyCanMove = anyCanMove || state_.slot(task).canMove();
+    for (Timer* other : state_.slot(task).armedTimers()) {
+      if (!keepsClock() && other->key != kEndOfTime) other->key -= deadline;
+    }
+    if (Timer* unarmed = unarmedTimeoutOf(state_.slot(task)); unarmed != nullptr && !keepsClock()) {
+      unarmed->key -= std::min(unarmed->key, deadline);
     }
   }
-  // A timer can fire at any moment, so nothing is lost if its task acts on it at once.
-  if (timer.fire(timer) != nullptr) {
-    owner.phase = Phase::kWoken;
-    if (rules.mergesWakes) makeReady(numberOf(owner.task()));
+  if (!keepsClock()) return;
+  header.now = deadline;
+  // Ordered time that has waited for every task to block comes after all that they did.
+  if (rules_.time == Time::kAny || anyCanMove) {
+    interleaver_.noteUse({.topic = kernel::Topic::kClock, .writes = true, .isRoutine = true});
   }
 }
 
-void* Machine::occupy(std::uint32_t task, std::size_t recordSize) {
-  const std::size_t extent = roundUp(sizeof(Slot) + recordSize, kDataAlignment);
-  Slot& taken = slot(task);
-  std::memset(static_cast<void*>(&taken), 0, roundUp(extent, kPageSize));
-  taken.extent = static_cast<std::uint32_t>(extent);
-  return &taken.task();
-}
+// ---- Storage
 
-void* Machine::allocateStrand(std::size_t bytes) {
+void* Kernel::allocateStrand(std::size_t bytes) {
   std::uint32_t task = 0;
-  while (task < memory.taskCount() && slot(task).extent != 0) ++task;
-  if (task == kMostTasks) fail(Verdict::kIncomplete, fmt::format("makes more than {} tasks at once", kMostTasks));
-  if (bytes > Memory::kLargestRegion / 4) fail(Verdict::kIncomplete, "makes a task with too many entries");
-  memory.includeTask(task);
-  return occupy(task, bytes);
+  while (task < state_.taskCount() && state_.slot(task).extent != 0) ++task;
+  if (task == kMostTasks) {
+    stepper_.fail(Verdict::kIncomplete, fmt::format("makes more than {} tasks at once", kMostTasks));
+  }
+  if (bytes > Memory::kLargestRegion / 4) stepper_.fail(Verdict::kIncomplete, "makes a task with too many entries");
+  state_.memory.includeTask(task);
+  return state_.occupy(task, bytes);
 }
 
-void* Machine::allocate(std::size_t bytes) {
-  void* storage = memory.allocate(numberOf(running().task()), bytes);
+void* Kernel::allocate(std::size_t bytes) {
+  void* storage = state_.memory.allocate(stepper_.runningNumber(), bytes);
   if (storage == nullptr) {
-    fail(Verdict::kIncomplete, fmt::format("allocates more than {} MiB", Memory::kLargestRegion >> 20));
+    stepper_.fail(Verdict::kIncomplete, fmt::format("allocates more than {} MiB", Memory::kLargestRegion >> 20));
   }
   return storage;
 }
 
 // If a heap's owner could reuse a block at once, its accesses would seem to conflict with those of the task that freed
 // it.
-void Machine::deallocate(void* record) {
+void Kernel::deallocate(void* record) {
   if (record == nullptr) return;
-  if (Slot& owner = slot(Memory::taskOf(memory.regionOf(record))); record == &owner.task()) {
+  Memory& memory = state_.memory;
+  Slot& owner = state_.slot(Memory::taskOf(memory.regionOf(record)));
+  if (record == &owner.task()) {
     memory.release(owner.quarantine);
     std::memset(static_cast<void*>(&owner), 0, kPageSize);
-  } else if (running_ != nullptr && running_ != &owner && running_->isLive() && !isObserving()) {
-    memory.quarantine(record, running_->quarantine);
+  } else if (stepper_.hasRunningTask() && &stepper_.running() != &owner && stepper_.running().isLive() &&
+             !stepper_.isObserving()) {
+    memory.quarantine(record, stepper_.running().quarantine);
   } else {
     memory.deallocate(record);
   }
-}
-
-void Machine::interleave(kernel::Strand& /*self*/, const void* subject, const abi::ProtectedObject* object) {
-  pause(Pause::kInRuntime, subject, object);
 }
 
 }  // namespace pada::checker

@@ -87,6 +87,13 @@ std::size_t Memory::sizeOfBlock(const void* storage) const {
   return isInHeap && block->state == kInUse ? block->size - sizeof(Block) : 0;
 }
 
+void Memory::addBlocksInUse(std::uint32_t task, std::vector<Range>& blocks) const {
+  Heap& heap = *reinterpret_cast<Heap*>(region(heapRegion(task)));
+  for (auto* block = reinterpret_cast<Block*>(&heap + 1); block->begin() < heap.end(); block = &block->next()) {
+    if (block->state == kInUse) blocks.push_back(Range::of(block + 1, block->size - sizeof(Block)));
+  }
+}
+
 void Memory::quarantine(void* storage, void*& list) {
   std::memset(storage, 0, sizeOfBlock(storage));
   (static_cast<Block*>(storage) - 1)->state = kQuarantined;

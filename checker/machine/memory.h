@@ -11,6 +11,7 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "checker/mapping.h"
 
@@ -19,6 +20,22 @@ namespace pada::checker {
 inline constexpr std::size_t kPageSize = 128;
 inline constexpr std::uint32_t kMostTasks = 1024;
 inline constexpr std::uint32_t kObserver = kMostTasks;  // The slot in which invariants are tested.
+
+struct Range {
+  std::uintptr_t begin = 0;
+  std::uintptr_t end = 0;
+
+  static Range of(const void* address, std::size_t size) {
+    return {.begin = reinterpret_cast<std::uintptr_t>(address),
+            .end = reinterpret_cast<std::uintptr_t>(address) + size};
+  }
+  [[nodiscard]] const char* data() const { return reinterpret_cast<const char*>(begin); }
+  [[nodiscard]] std::size_t size() const { return end - begin; }
+  [[nodiscard]] bool overlaps(Range other) const { return begin < other.end && other.begin < end; }
+  [[nodiscard]] bool touches(Range other) const { return begin <= other.end && other.begin <= end; }
+  void include(Range other) { *this = {.begin = std::min(begin, other.begin), .end = std::max(end, other.end)}; }
+  bool operator==(const Range&) const = default;
+};
 
 class Memory {
  public:
@@ -57,8 +74,9 @@ class Memory {
   // In this process. An unused heap is not worth a look after every step.
   [[nodiscard]] bool hasUsedHeap(std::uint32_t task) const { return hasUsedHeap_[task]; }
 
-  void* allocate(std::uint32_t task, std::size_t bytes);             // Zeroed, or null.
-  [[nodiscard]] std::size_t sizeOfBlock(const void* storage) const;  // Zero if it is not allocated.
+  void* allocate(std::uint32_t task, std::size_t bytes);                      // Zeroed, or null.
+  [[nodiscard]] std::size_t sizeOfBlock(const void* storage) const;           // Zero if it is not allocated.
+  void addBlocksInUse(std::uint32_t task, std::vector<Range>& blocks) const;  // In order of address.
   void deallocate(void* storage);
   void quarantine(void* storage, void*& list);  // Frees it, but keeps it from reuse until the list is released.
   void release(void*& list);

@@ -2,45 +2,54 @@
 
 #include <algorithm>
 
+#include "checker/weakening.h"
+
 namespace pada::checker {
 namespace {
 
 // Where and for what a task has stopped, which with its notes implies the runtime's own frames. It has no padding.
 struct Stop {
-  std::uint32_t task;
   std::uint32_t stackSize;
-  std::uint32_t reason;
-  std::uint16_t activity;
-  std::uint16_t timerCount;
-  std::array<const void*, 6> subjects;
+  std::uint16_t task;
+  std::uint8_t activity;
+  std::uint8_t timerCount;
+  Pause pause;
+  const void* awaited;
+  const void* innermostHeld;
+  const void* savedOccurrences;
 };
+static_assert(std::has_unique_object_representations_v<Stop>);
 
 char* topOf(std::span<char> stack) { return stack.data() + stack.size(); }
 
 }  // namespace
 
-void Continuations::save(std::uint32_t task, const Footprint& trailing) {
-  Slot& slot = machine_.slot(task);
+void Continuations::save(std::uint32_t task) {
+  Slot& slot = machine_.state.slot(task);
   if (!slot.isLive()) return;
-  const Fiber& fiber = machine_.fiber(task);
-  const char* top = topOf(machine_.memory.nativeStack(task));
+  const Fiber& fiber = machine_.stepper.fiber(task);
+  const char* top = topOf(machine_.state.memory.nativeStack(task));
   const auto size = static_cast<std::uint32_t>(top - static_cast<char*>(fiber.context));
   const abi::Task& record = slot.task();
   words_.resize(sizeof(Stop) / sizeof(std::uint64_t));
-  const Stop stop{.task = task,
-                  .stackSize = size,
-                  .reason = static_cast<std::uint32_t>(slot.pause),
-                  .activity = static_cast<std::uint16_t>(record.activity),
+  const Stop stop{.stackSize = size,
+                  .task = static_cast<std::uint16_t>(task),
+                  .activity = static_cast<std::uint8_t>(record.parked ? record.activity : tasking::Activity{}),
                   .timerCount = slot.timerCount,
-                  .subjects = {slot.subject, slot.awaitedObject, record.awaited, record.innermostHeld,
-                               record.candidateQueue, record.savedOccurrences}};
+                  .pause = slot.pause,
+                  .awaited = record.parked ? record.awaited : nullptr,
+                  .innermostHeld = record.innermostHeld,
+                  .savedOccurrences = record.savedOccurrences};
   std::memcpy(words_.data(), &stop, sizeof stop);
   for (const tasking::NoteLink* note = record.innermostNote; note != nullptr; note = note->outer) {
-    words_.insert(words_.end(), {reinterpret_cast<std::uintptr_t>(note), note->value});
+    words_.insert(words_.end(), {reinterpret_cast<std::uintptr_t>(note), weakening.forgetsNotes ? 0 : note->value});
   }
-  machine_.describeFrames(fiber.frame, words_);
+  machine_.program.describeFrames(fiber.frame, words_);
+  const Footprint& trailing = machine_.log.trailingOf(task);
   for (const Access& access : trailing) {
-    if (isExact_[access.site]) words_.insert(words_.end(), {~std::uint64_t{access.site}, access.begin, access.end});
+    if (isExact_[access.site]) {
+      words_.insert(words_.end(), {~std::uint64_t{access.site}, access.range.begin, access.range.end});
+    }
   }
 
   const Bytes key = bytesOf(words_);
@@ -56,7 +65,7 @@ void Continuations::save(std::uint32_t task, const Footprint& trailing) {
 
 Fiber Continuations::restore(std::uint32_t continuation) {
   const Record& record = recordOf(continuation);
-  char* top = topOf(machine_.memory.nativeStack(record.task));
+  char* top = topOf(machine_.state.memory.nativeStack(record.task));
   std::memcpy(top - record.stackSize, &record + 1, record.stackSize);
   return {top - record.stackSize, record.frameDepth == 0 ? nullptr : reinterpret_cast<Frame*>(top - record.frameDepth)};
 }

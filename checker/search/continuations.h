@@ -16,8 +16,13 @@ class Continuations final : public StackKeeper {
   Continuations(Machine& machine, const std::vector<bool>& isExact) : machine_(machine), isExact_(isExact) {}
 
   // For a task that has just run. Sets its slot's `continuation`.
-  void save(std::uint32_t task, const Footprint& trailing);
+  void save(std::uint32_t task);
   Fiber restore(std::uint32_t continuation) override;
+
+  // Every live value of the task's native stack is among these.
+  [[nodiscard]] std::span<const std::uint64_t> wordsOf(Id continuation) const {
+    return elementsOf<std::uint64_t>(stacks_.key(continuation));
+  }
 
   // As of the last `settle`, so that it does not depend on how the workers share a level of the search.
   [[nodiscard]] Id footprintOf(Id continuation) const { return recordOf(continuation).settled; }

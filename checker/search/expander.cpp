@@ -8,52 +8,100 @@ constexpr unsigned kPairCacheBits = 14;
 }  // namespace
 
 Expander::Expander(Machine& machine, Snapshots& snapshots, const std::vector<bool>& isExact)
-    : machine_(machine), snapshots_(snapshots), continuations_(machine, isExact), comparedPairs_(1U << kPairCacheBits) {
-  machine.keeper = &continuations_;
+    : machine_(machine),
+      snapshots_(snapshots),
+      continuations_(machine, isExact),
+      sharedData_(machine, snapshots, continuations_),
+      comparedPairs_(1U << kPairCacheBits) {
+  machine.stepper.keeper = &continuations_;
 }
 
 // No task has synchronized since its trailing accesses, so all of them could still be under way in this state.
 void Expander::compareTrailingAccesses() {
+  footprints_.clear();
   trailing_.clear();
-  for (std::uint32_t task = 0; task < machine_.memory.taskCount(); ++task) {
-    const Id continuation = machine_.slot(task).continuation;
-    const Id footprint = continuation != 0 ? continuations_.footprintOf(continuation) : 0;
+  for (std::uint32_t task = 0; task < machine_.state.taskCount(); ++task) {
+    const Id continuation = machine_.state.slot(task).continuation;
+    const Id footprint = footprints_.emplace_back(continuation != 0 ? continuations_.footprintOf(continuation) : 0);
     if (footprint == 0) continue;
-    for (const Trailing& other : trailing_) {
-      const std::uint64_t pair = (std::uint64_t{other.footprint} << 32) | footprint;
+    for (const Id other : trailing_) {
+      const std::uint64_t pair = (std::uint64_t{other} << 32) | footprint;
       if (std::exchange(comparedPairs_[(pair * 0x9E3779B97F4A7C15) >> (64 - kPairCacheBits)], pair) == pair) continue;
-      proposeConflicts(continuations_.accessesOf(other.footprint), continuations_.accessesOf(footprint),
-                       machine_.proposed);
+      proposeConflicts(continuations_.accessesOf(other), continuations_.accessesOf(footprint), HandOvers::kOrder,
+                       machine_.visibility.proposed);
     }
-    trailing_.push_back({task, footprint});
+    trailing_.push_back(footprint);
   }
 }
 
-// An operation overlaps the others' trailing accesses, and the other operations that can start in the same state.
-void Expander::compareEnclosedAccesses(std::uint32_t task, const Footprint& enclosed) {
-  std::set<std::uint32_t>& proposed = machine_.proposed;
-  for (const Trailing& other : trailing_) {
-    if (other.task != task) proposeConflicts(enclosed, continuations_.accessesOf(other.footprint), proposed);
+// The trailing accesses were made first, so only their own hand-overs can order them.
+void Expander::compareWithTrailingAccesses(Accesses accesses) {
+  if (accesses.empty()) return;
+  for (const Id footprint : trailing_) {
+    proposeConflicts(continuations_.accessesOf(footprint), accesses, HandOvers::kOrderOnlyLeftFirst,
+                     machine_.visibility.proposed);
   }
-  proposeConflicts(enclosed, enclosedByOthers_, proposed);
-  enclosedByMover_.insert(enclosedByMover_.end(), enclosed.begin(), enclosed.end());
 }
 
-bool Expander::make(Move move, llvm::function_ref<bool(const Transition&)> visit) {
+void Expander::compareAccessesOfStep(Move move, const StepResult& result) {
+  const AccessLog& log = machine_.log;
+  std::set<std::uint32_t>& proposed = machine_.visibility.proposed;
+  // An operation overlaps the others' trailing accesses, and the other operations that can start in the same state.
+  compareWithTrailingAccesses(log.enclosed());
+  proposeConflicts(log.enclosed(), enclosedByOthers_, HandOvers::kDoNotOrder, proposed);
+  enclosedByMover_.insert(enclosedByMover_.end(), log.enclosed().begin(), log.enclosed().end());
+  compareWithTrailingAccesses(log.invariantReads());
+  for (const std::uint32_t runner : result.runners) {
+    if (!machine_.state.slot(runner).isLive()) compareLastAccesses(runner, result);
+  }
+  // What a woken task did before it parked is about to be forgotten, or to pass for having come after the wake.
+  for (const std::uint32_t woken : result.woken) {
+    if (move == Move{.task = static_cast<std::uint16_t>(woken)}) continue;
+    if (woken >= footprints_.size() || footprints_[woken] == 0) continue;
+    for (const std::uint32_t runner : result.runners) {
+      proposeConflicts(continuations_.accessesOf(footprints_[woken]), log.trailingOf(runner),
+                       HandOvers::kOrderOnlyLeftFirst, proposed);
+    }
+  }
+}
+
+// An ended task has no continuation to keep its last accesses, so they meet the others' trailing accesses now.
+void Expander::compareLastAccesses(std::uint32_t ended, const StepResult& result) {
+  const AccessLog& log = machine_.log;
+  if (log.trailingOf(ended).empty()) return;
+  for (std::uint32_t task = 0; task < machine_.state.taskCount(); ++task) {
+    Accesses trailing = log.trailingOf(task);
+    const bool hasRun = std::ranges::find(result.runners, task) != result.runners.end();
+    if (!hasRun && task < footprints_.size() && footprints_[task] != 0) {
+      trailing = continuations_.accessesOf(footprints_[task]);
+    }
+    proposeConflicts(trailing, log.trailingOf(ended), HandOvers::kOrder, machine_.visibility.proposed);
+  }
+}
+
+unsigned Expander::flagsOf(const StepResult& result) {
+  unsigned flags = (result.endsDelay ? Edge::kEndsDelay : 0) | (result.rests ? Edge::kRests : 0);
+  if (result.prints || !result.woken.empty() || result.abortsAnother) {
+    for (const std::uint32_t task : result.runners) machine_.state.slot(task).unfinishedChanges = 0;
+    return flags | (result.prints ? Edge::kPrints : Edge::kChangesSharedState);
+  }
+  const bool changesData = !result.runners.empty() && sharedData_.settleChanges(result.runners.front());
+  return flags | (changesData ? Edge::kChangesSharedState : 0);
+}
+
+bool Expander::make(Move move, unsigned flags, bool isOptional, Visit visit) {
   do {
     const StepResult& result = machine_.step(move, choices_);
-    Snapshots::Capture capture{};
-    const bool spins = result.hasLooped && machine_.slot(move.task).phase == Phase::kPaused;
+    Transition transition{.move = move, .choices = choices_, .fault = result.fault, .isOptional = isOptional};
     if (result.fault) {
       snapshots_.undo();
     } else {
-      for (const StepResult::Run& run : result.runs) continuations_.save(run.task, run.trailing);
-      capture = snapshots_.capture(move.task);
-      if (!result.enclosed.empty()) compareEnclosedAccesses(move.task, result.enclosed);
+      transition.flags = flags | flagsOf(result);
+      for (const std::uint32_t task : result.runners) continuations_.save(task);
+      transition.successor = snapshots_.capture();
+      compareAccessesOfStep(move, result);
     }
-    const bool changesSharedState = capture.hasChangedOthers || result.sharesOwnFrames;
-    onlySpins_ = onlySpins_ && spins && !changesSharedState;
-    if (!visit({move, choices_, result.fault, capture.state, result.prints, changesSharedState})) {
+    if (!visit(transition)) {
       choices_ = {};
       return false;
     }
@@ -66,26 +114,24 @@ bool Expander::make(Move move, llvm::function_ref<bool(const Transition&)> visit
   return true;
 }
 
-bool Expander::expand(llvm::function_ref<bool(const Transition&)> visit) {
+bool Expander::expand(bool passesTime, Visit visit) {
   compareTrailingAccesses();
   enclosedByOthers_.clear();
   enclosedByMover_.clear();
-  onlySpins_ = true;
+  const State& state = machine_.state;
   moves_.clear();
-  machine_.addMoves(moves_);
-  std::size_t next = 0;
-  const auto makeAll = [&] {
-    while (next < moves_.size()) {
-      if (!make(moves_[next++], visit)) return false;
-    }
-    return true;
-  };
-  // Ordered time passes only while no task has anything to do but go round a loop.
-  if (makeAll() && onlySpins_) {
-    machine_.addLaterMoves(moves_);
-    makeAll();
+  state.addMoves(moves_);
+  const std::size_t firstLater = moves_.size();
+  if (moves_.empty() || passesTime) state.addLaterMoves(moves_);
+  const std::size_t endOfLater = moves_.size();
+  if (moves_.empty()) state.addRest(moves_);
+  const std::size_t firstOptional = moves_.size();
+  state.addOptionalMoves(moves_);
+  for (std::size_t index = 0; index < moves_.size(); ++index) {
+    const bool isLater = index >= firstLater && index < endOfLater;
+    if (!make(moves_[index], isLater ? Edge::kPassesTime : 0, index >= firstOptional, visit)) break;
   }
-  return !moves_.empty();
+  return firstOptional != 0;
 }
 
 }  // namespace pada::checker

@@ -13,6 +13,9 @@ constexpr std::size_t kLongestList = (kPageSize / sizeof(Id)) - 1;
 // The globals are usually what varies most, so their pieces are not combined: that would store each state twice.
 constexpr std::size_t kMostGlobalParts = 16;
 
+constexpr std::size_t kHeaderPart = 1;
+constexpr std::size_t kFirstGlobalPart = 2;
+
 constexpr std::size_t kRecentVersions = 4096;
 constexpr std::size_t kMostRecentPages = 32;
 
@@ -23,12 +26,13 @@ Snapshots::Snapshots(Memory& memory) : memory_(memory), recent_(kRecentVersions)
   parts_.push_back({reinterpret_cast<char*>(&tasking::partition), sizeof tasking::partition});
   parts_.push_back({memory.region(Memory::kHeader)});
   const std::size_t globals = roundUp(memory.extent(Memory::kGlobals), kPageSize);
-  const std::size_t piece = roundUp(globals / kMostGlobalParts, kPageSize);
-  for (std::size_t offset = 0; offset < globals; offset += piece) {
-    parts_.push_back({memory.region(Memory::kGlobals) + offset, std::min(piece, globals - offset)});
+  globalsPerPart_ = roundUp(globals / kMostGlobalParts, kPageSize);
+  for (std::size_t offset = 0; offset < globals; offset += globalsPerPart_) {
+    parts_.push_back({memory.region(Memory::kGlobals) + offset, std::min(globalsPerPart_, globals - offset)});
   }
   firstTaskPart_ = parts_.size();
-  const Bytes initial = capture(0).state;
+  state_.resize(parts_.size() * sizeof(Part::number));
+  const Bytes initial = capture();
   initial_.assign(initial.begin(), initial.end());
   load(initial_);
 }
@@ -42,11 +46,32 @@ void Snapshots::addNewTasks() {
   }
 }
 
-inline bool Snapshots::hasChanged(std::size_t index) const {
+inline bool Snapshots::hasPartChanged(std::size_t index) const {
   const Part& part = parts_[index];
   const bool isHeap = index > firstTaskPart_ && (index - firstTaskPart_) % 2 == 1;
   if (isHeap && part.loaded.id == 0 && !memory_.hasUsedHeap((index - firstTaskPart_) / 2)) return false;
   return !areEqual(part.loaded.pages, part.contents());
+}
+
+Bytes Snapshots::bytesLoadedFrom(const char* address) const {
+  const std::uint32_t region = memory_.regionOf(address);
+  std::size_t index = kHeaderPart;
+  if (region == Memory::kGlobals) {
+    index = kFirstGlobalPart + ((address - memory_.region(region)) / globalsPerPart_);
+  } else if (region != Memory::kHeader) {
+    index = firstTaskPart_ + (region - Memory::taskRegion(0));
+  }
+  if (index >= parts_.size()) return {};
+  const Bytes before = bytesOf(parts_[index].loaded.pages);
+  return before.subspan(std::min<std::size_t>(address - parts_[index].base, before.size()));
+}
+
+bool Snapshots::hasChanged(Range range) const {
+  const Bytes before = bytesLoadedFrom(range.data());
+  const std::size_t compared = std::min(range.size(), before.size());
+  if (before.empty() || std::memcmp(range.data(), before.data(), compared) != 0) return true;
+  if (compared == range.size()) return false;
+  return memory_.regionOf(range.data()) != Memory::kGlobals || hasChanged({range.begin + compared, range.end});
 }
 
 // A task has few values, and its slot all but names one. So a single comparison usually spares the work on its pages.
@@ -129,28 +154,26 @@ void Snapshots::undo(Part& part) {
 void Snapshots::undo() {
   addNewTasks();
   for (std::size_t index = 0; index < parts_.size(); ++index) {
-    if (hasChanged(index)) undo(parts_[index]);
+    if (hasPartChanged(index)) undo(parts_[index]);
   }
 }
 
 // Empty parts at the end are left out, since workers differ in how many tasks they have seen.
-Snapshots::Capture Snapshots::capture(std::uint32_t task) {
+Bytes Snapshots::capture() {
   addNewTasks();
   char* next = state_.data();
-  bool hasChangedOthers = false;
   for (std::size_t index = 0, count = parts_.size(); index < count; ++index) {
     Part& part = parts_[index];
-    if (hasChanged(index)) {
+    if (hasPartChanged(index)) {
       next += llvm::encodeULEB128(recognize(part), reinterpret_cast<std::uint8_t*>(next));
       undo(part);
-      hasChangedOthers = hasChangedOthers || index != firstTaskPart_ + (std::size_t{2} * task);
     } else {
       std::memcpy(next, &part.number, sizeof part.number);
       next += part.numberLength;
     }
   }
   while (next[-1] == 0) --next;
-  return {{state_.data(), next}, hasChangedOthers};
+  return {state_.data(), next};
 }
 
 }  // namespace pada::checker

@@ -17,19 +17,19 @@ class Snapshots {
  public:
   explicit Snapshots(Memory& memory);
 
-  struct Capture {
-    Bytes state;  // It lasts until the next capture.
-    bool hasChangedOthers;
-  };
-
   [[nodiscard]] Bytes initialState() const { return initial_; }  // The memory as it was at construction.
   [[nodiscard]] InternTable& pages() { return pages_; }
 
   // The memory must be unchanged since the last `load`, `capture` or `undo`.
   void load(Bytes state);
-  // Takes the memory back to the state loaded. It also tells whether anything but the region of `task` had changed.
-  Capture capture(std::uint32_t task);
+  // Both take the memory back to the state loaded. What the first returns lasts until it is next called.
+  Bytes capture();
   void undo();
+
+  // Since the state was loaded. The range must lie within the extent of one region.
+  [[nodiscard]] bool hasChanged(Range range) const;
+  // What the loaded state has from there on, as far as it is kept in one piece.
+  [[nodiscard]] Bytes bytesLoadedFrom(const char* address) const;
 
  private:
   // One value of a part.
@@ -53,7 +53,7 @@ class Snapshots {
   };
 
   void addNewTasks();
-  [[nodiscard]] bool hasChanged(std::size_t index) const;
+  [[nodiscard]] bool hasPartChanged(std::size_t index) const;
   Id recognize(const Part& part);
   Id identify(const Part& part);
   void unfold(Id id);
@@ -63,6 +63,7 @@ class Snapshots {
   Memory& memory_;
   InternTable pages_;
   std::vector<Part> parts_;
+  std::size_t globalsPerPart_ = 0;
   std::size_t firstTaskPart_ = 0;
   std::vector<Version> recent_;  // A cache, by the first page.
   std::vector<Id> ids_;

@@ -7,7 +7,7 @@
 #include <csignal>
 #include <ctime>
 
-#include "codegen/target.h"
+#include "checker/search/search.h"
 
 namespace pada::checker {
 namespace {
@@ -62,7 +62,7 @@ void Workers::runEverywhere(const std::function<void()>& whileWaiting) {
     }
     whileWaiting();
     if (std::erase_if(others_, [](pid_t other) { return waitpid(other, nullptr, WNOHANG) == other; }) != 0) {
-      throw codegen::BuildError("a worker was killed, perhaps for want of memory; try a lower --max-memory");
+      throw Unfinished(kKilled);
     }
   }
 }

@@ -8,6 +8,7 @@
 #include <map>
 
 #include "checker/machine/machine.h"
+#include "checker/machine/wait_cycles.h"
 #include "runtime/tasking/calls.h"
 #include "runtime/tasking/reports.h"
 
@@ -33,20 +34,22 @@ std::int64_t valueAt(const void* address, std::size_t size, const Format& format
 class Narrator final : public Listener, public tasking::Observer {
  public:
   explicit Narrator(Machine& machine) : machine_(machine), source_(machine.program.source) {
-    machine.listener = this;
+    machine.stepper.listener = this;
     tasking::addObserver(*this);
   }
   Narrator(const Narrator&) = delete;
   Narrator& operator=(const Narrator&) = delete;
   ~Narrator() override {
     tasking::removeObservers();
-    machine_.listener = nullptr;
+    machine_.stepper.listener = nullptr;
   }
 
   std::optional<Story> follow(Verdict verdict, const Schedule& schedule) {
     std::optional<Fault> fault;
     for (const Step& step : schedule.steps) {
-      if (fault || std::ranges::count(moves(), step.move) == 0) return std::nullopt;
+      std::vector<Move> possible = moves();
+      machine_.state.addOptionalMoves(possible);
+      if (fault || std::ranges::count(possible, step.move) == 0) return std::nullopt;
       Choices choices(step.choices);
       fault = narrate(step.move, choices);
       if (!choices.fitted()) return std::nullopt;
@@ -54,8 +57,8 @@ class Narrator final : public Listener, public tasking::Observer {
     story_.loopStart = schedule.loopStart;
     if (fault ? fault->verdict != verdict : !conclude(verdict, schedule)) return std::nullopt;
     if (fault) story_.headline = fault->reason;
-    for (std::uint32_t task = 0; task < machine_.memory.taskCount(); ++task) {
-      const Slot& slot = machine_.slot(task);
+    for (std::uint32_t task = 0; task < machine_.state.taskCount(); ++task) {
+      const Slot& slot = machine_.state.slot(task);
       if (!slot.isLive() || slot.task().isDaemon) continue;
       story_.ending.push_back(
           {nameOf(task), positionOf(task), fault && task == running_ ? "has failed" : stateOf(task)});
@@ -66,54 +69,82 @@ class Narrator final : public Listener, public tasking::Observer {
  private:
   [[nodiscard]] std::vector<Move> moves() const {
     std::vector<Move> all;
-    machine_.addMoves(all);
-    machine_.addLaterMoves(all);
+    machine_.state.addMoves(all);
+    machine_.state.addLaterMoves(all);
+    if (all.empty()) machine_.state.addRest(all);
     return all;
   }
 
-  [[nodiscard]] std::string nameOf(std::uint32_t task) const { return tasking::nameOf(machine_.slot(task).task()); }
+  [[nodiscard]] std::string nameOf(std::uint32_t task) const {
+    return tasking::nameOf(machine_.state.slot(task).task());
+  }
   [[nodiscard]] Position positionOf(std::uint32_t task) const {
-    return machine_.slot(task).phase == Phase::kStarting ? Position{}
-                                                         : machine_.usersPosition(machine_.fiber(task).frame);
+    return machine_.state.slot(task).phase == Phase::kStarting
+               ? Position{}
+               : machine_.program.usersPosition(machine_.stepper.fiber(task).frame);
   }
 
   std::optional<Fault> narrate(Move move, Choices& choices) {
     const Event opening{nameOf(move.task), positionOf(move.task),
-                        machine_.slot(move.task).phase == Phase::kStarting ? "starts" : "goes on"};
+                        machine_.state.slot(move.task).phase == Phase::kStarting ? "starts" : "goes on"};
     story_.steps.emplace_back();
     omitted_ = 0;
     if (move.timer != 0) events().push_back({opening.task, opening.position, "reaches the end of its delay"});
-    std::optional<Fault> fault = machine_.step(move, choices).fault;
+    const StepResult& result = machine_.step(move, choices);
+    if (result.rests) events().front().text = "rests until the end of time";
     if (events().empty()) events().push_back(opening);
     if (omitted_ != 0) {
       events().insert(events().end() - 1, {.task = opening.task, .text = fmt::format("({} more events)", omitted_)});
     }
-    return fault;
+    return result.fault;
   }
 
   bool conclude(Verdict verdict, const Schedule& schedule) {
     if (verdict == Verdict::kDeadlock) {
-      story_.headline = "no task can move, and not all have ended";
-      return moves().empty() && !machine_.header().hasFinished;
+      if (!machine_.state.header().hasFinished) story_.headline = describeDeadlock(schedule);
+      return !story_.headline.empty();
     }
     if (verdict == Verdict::kRace) {
-      const auto race = machine_.findRace();
+      const auto race = machine_.state.findRace();
       if (race) story_.headline = fmt::format("{} while {}", racing(race->first), racing(race->second));
       return race.has_value();
     }
     if (!schedule.loopStart || verdict < Verdict::kStuck || verdict > Verdict::kBusyWait) return false;
     if (verdict == Verdict::kStuck) return true;
-    if (schedule.culprit >= machine_.memory.taskCount() || !machine_.slot(schedule.culprit).isLive()) return false;
-    const Slot& slot = machine_.slot(schedule.culprit);
+    if (schedule.culprit >= machine_.state.taskCount() || !machine_.state.slot(schedule.culprit).isLive()) return false;
+    const Slot& slot = machine_.state.slot(schedule.culprit);
     const std::string name = nameOf(schedule.culprit);
     if (verdict == Verdict::kBusyWait) {
       story_.headline = name + " waits by changing shared state again and again";
     } else if (slot.wants) {
       story_.headline = name + " can go for ever without getting what it wants";
-    } else if (machine_.isWaiting(schedule.culprit)) {
+    } else if (machine_.state.isWaiting(schedule.culprit)) {
       story_.headline = fmt::format("{} can stay for ever in its call on {}", name, firstEntries_[slot.task().awaited]);
     }
     return !story_.headline.empty();
+  }
+
+  // Empty if there is none.
+  std::string describeDeadlock(const Schedule& schedule) {
+    const State& state = machine_.state;
+    if (moves().empty()) return "no task can move, and not all have ended";
+    if (schedule.culprit >= state.taskCount() || !state.slot(schedule.culprit).isLive()) return "";
+    std::vector<std::string> names;
+    for (const std::uint32_t task : findWaitCycleThrough(state, schedule.culprit)) names.push_back(nameOf(task));
+    if (names.size() == 1) return names.front() + " waits for itself for ever";
+    if (!names.empty()) {
+      return fmt::format("{} and {} wait for each other for ever", fmt::join(names.begin(), names.end() - 1, ", "),
+                         names.back());
+    }
+    const Slot& slot = state.slot(schedule.culprit);
+    if (!schedule.loopStart) return "";
+    if (slot.isLockedOut()) {
+      return fmt::format("{} can never enter {}, though other tasks go on", nameOf(schedule.culprit),
+                         slot.pause.object->type->name);
+    }
+    if (!slot.isInCall()) return "";
+    return fmt::format("the call of {} on {} can never be served, though other tasks go on", nameOf(schedule.culprit),
+                       firstEntries_[slot.task().awaited]);
   }
 
   std::string racing(std::uint32_t task) {
@@ -121,17 +152,17 @@ class Narrator final : public Listener, public tasking::Observer {
   }
 
   std::string stateOf(std::uint32_t task) {
-    const Slot& slot = machine_.slot(task);
+    const Slot& slot = machine_.state.slot(task);
     std::string text = "can go on";
     if (slot.phase == Phase::kParked) {
       text = tasking::describeWait(slot.task());
     } else if (slot.isLockedOut()) {
-      const abi::Task* holder = slot.awaitedObject->owner;
-      text = fmt::format("waits to enter {}, held by {}", slot.awaitedObject->type->name,
+      const abi::Task* holder = slot.pause.object->owner;
+      text = fmt::format("waits to enter {}, held by {}", slot.pause.object->type->name,
                          holder == &slot.task() ? "itself" : tasking::nameOf(*holder));
-    } else if (slot.pause == Pause::kAccess) {
+    } else if (slot.pause.kind == Pause::Kind::kAccess) {
       text = "next " + nextAccesses_[task];
-    } else if (slot.pause == Pause::kTermination) {
+    } else if (slot.pause.kind == Pause::Kind::kTermination) {
       text = "is about to terminate";
     }
     if (slot.task().propagating != nullptr) text += fmt::format("; is propagating {}", slot.task().propagating->name);
@@ -194,7 +225,7 @@ class Narrator final : public Listener, public tasking::Observer {
   }
 
   void hasStopped(std::uint32_t task) override {
-    const Slot& slot = machine_.slot(task);
+    const Slot& slot = machine_.state.slot(task);
     if (slot.isLive() && slot.phase == Phase::kParked && slot.task().activity != tasking::Activity::kCalling &&
         slot.task().activity != tasking::Activity::kActivating) {
       tell(tasking::describeWait(slot.task()));
@@ -235,7 +266,13 @@ class Narrator final : public Listener, public tasking::Observer {
   }
 
   void tell(std::string text) override {
-    if (running_ != kObserver) add(machine_.usersPosition(registers.frame), std::move(text));
+    if (running_ != kObserver) add(machine_.program.usersPosition(registers.frame), std::move(text));
+  }
+
+  void tellOnceBegun(std::vector<std::string> texts) override { untold_[running_] = std::move(texts); }
+
+  void hasSynchronized() override {
+    for (std::string& text : std::exchange(untold_[running_], {})) tell(std::move(text));
   }
 
   void print(std::string_view text) override {
@@ -253,7 +290,7 @@ class Narrator final : public Listener, public tasking::Observer {
   void on(CallEvent event, const abi::Call& call, kernel::Nanoseconds /*now*/) override {
     const std::string entry = tasking::entryName(call.target);
     const std::string caller = tasking::nameOf(*call.caller);
-    const abi::Task* self = &machine_.running().task();
+    const abi::Task* self = &machine_.stepper.running().task();
     const bool isOwn = call.caller == self;
     const std::string count = fmt::format("{}'Count = {}", entry, call.target.queue->length);
     if (event == CallEvent::kMade) {
@@ -283,19 +320,21 @@ class Narrator final : public Listener, public tasking::Observer {
   std::string runningName_;
   std::size_t omitted_ = 0;
   bool isPrinting_ = false;
-  std::map<std::uint32_t, std::string> nextAccesses_;  // By task.
-  std::map<const void*, std::string> firstEntries_;    // By call, before any requeue.
-  std::map<std::int64_t, std::size_t> objects_;        // Numbers in place of addresses.
+  std::map<std::uint32_t, std::string> nextAccesses_;         // By task.
+  std::map<std::uint32_t, std::vector<std::string>> untold_;  // Likewise.
+  std::map<const void*, std::string> firstEntries_;           // By call, before any requeue.
+  std::map<std::int64_t, std::size_t> objects_;               // Numbers in place of addresses.
 };
 
 }  // namespace
 
 std::optional<Story> tellStory(Machine& machine, Verdict verdict, const Schedule& schedule) {
-  std::ranges::fill(machine.isVisible, 0);
+  machine.visibility.forget();
   for (const std::uint32_t site : schedule.visibleSites) {
-    if (site >= machine.isVisible.size()) return std::nullopt;
-    machine.isVisible[site] = 1;
+    if (site >= machine.visibility.siteCount()) return std::nullopt;
+    machine.visibility.proposed.insert(site);
   }
+  machine.visibility.showProposed();
   return Narrator(machine).follow(verdict, schedule);
 }
 

@@ -51,7 +51,7 @@ class Offer {
     Value* record = e_.at(accepts_, acceptCount_ * sizeof(abi::AcceptAlternative));
     if (alternative.accept) {
       ++acceptCount_;
-      if (alternative.guard != nullptr) e_.zero(record, e_.bytes(sizeof(abi::AcceptAlternative)));
+      if (alternative.guard != nullptr) e_.asBookkeeping(e_.zero(record, e_.bytes(sizeof(abi::AcceptAlternative))));
     }
     e_.when(alternative.guard != nullptr ? condition(e_, *alternative.guard) : b.getTrue(), [&] {
       b.CreateStore(b.getTrue(), isAnyOpen_);
@@ -104,7 +104,7 @@ Value* serveCall(Emitter& e, llvm::ArrayRef<tree::Object*> formals, Value* param
   llvm::StructType* type = parameterBlockOf(e, formals);
   Values values;
   for (unsigned i = 0; i < type->getNumElements(); ++i)
-    values.push_back(b.CreateLoad(type->getElementType(i), b.CreateStructGEP(type, parameters, i)));
+    values.push_back(e.loadAt(type->getElementType(i), b.CreateStructGEP(type, parameters, i)));
   bindParameters(e, formals, values);
   for (const tree::Object* formal : formals) noteObject(e, *formal);
 

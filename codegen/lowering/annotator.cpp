@@ -40,7 +40,7 @@ Annotations::Position Annotator::positionOf(Span span) {
   if (file == 0)
     file = append(tables_.files,
                   {span.file->path(), std::string(span.file->text()), e_.options.library->isStandard(*span.file)});
-  return {file, span.file->lineOf(span.offset)};
+  return {file, span.file->lineOf(span.offset), span.offset};
 }
 
 std::uint32_t Annotator::formatOf(const tree::Shape& shape) {
@@ -57,17 +57,12 @@ std::uint32_t Annotator::formatOf(const tree::Shape& shape) {
 void Annotator::spell(const tree::Expr& expr, Annotations::Name& name, Values& indexes) {
   switch (expr.kind) {
     case ExprKind::kObjectName: name.pattern = expr.to<tree::ObjectName>().object->name; break;
-    case ExprKind::kCurrentInstance:
-      name.pattern = expr.type().name;
-      name.isProtected = expr.shape().is(TypeClass::kProtected);
-      break;
+    case ExprKind::kCurrentInstance: name.pattern = expr.type().name; break;
     case ExprKind::kSelected: {
       const auto& selected = expr.to<tree::Selected>();
       spell(*selected.prefix, name, indexes);
       if (name.pattern.ends_with(".all")) name.pattern.resize(name.pattern.size() - std::string_view(".all").size());
       name.pattern += fmt::format(".{}", selected.component->name);
-      // An aliased component can be reached from outside the object.
-      name.isProtected = name.isProtected && !selected.component->isAliased;
       break;
     }
     case ExprKind::kIndexed: {
@@ -111,6 +106,21 @@ void Annotator::mark(const char* which, const PlaceName* name) {
   Values arguments{b.getInt32(name != nullptr ? name->number : 0)};
   if (name != nullptr) arguments.append(name->indexes);
   e_.callExternal(which, llvm::FunctionType::get(b.getVoidTy(), {b.getInt32Ty()}, true), arguments);
+}
+
+Value* Annotator::markProtectedComponent(const tree::Component& component, Value* address) {
+  auto& b = e_.builder;
+  const std::uint32_t number = components_.try_emplace(&component, components_.size()).first->second;
+  return e_.callExternal(codegen::kProtectedComponentMark,
+                         llvm::FunctionType::get(e_.pointerType, {b.getInt32Ty(), e_.pointerType}, false),
+                         {b.getInt32(number), address});
+}
+
+void Annotator::markOperation(const tree::Subprogram& operation) {
+  std::string name(operation.name);
+  if (operation.concurrentType != nullptr) name = fmt::format("{}.{}", operation.concurrentType->name, name);
+  const PlaceName place{.number = append(tables_.names, {.pattern = std::move(name)})};
+  mark(codegen::kOperationMark, &place);
 }
 
 void Annotator::markStatement(bool isStart) {

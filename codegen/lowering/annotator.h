@@ -18,6 +18,8 @@ class Annotator {
   void noteIndex(const tree::Expr& index, Value* value) { indexValues_[&index] = value; }
   const PlaceName* nameOf(const tree::Expr& expr);
   void mark(const char* which, const PlaceName* name);
+  Value* markProtectedComponent(const tree::Component& component, Value* address);
+  void markOperation(const tree::Subprogram& operation);
 
   std::uint32_t enterStatement(Span span);
   // The slots after `lastEarlierSlot` that no inner statement has claimed become this one's.
@@ -37,6 +39,7 @@ class Annotator {
   llvm::DenseMap<const tree::Expr*, llvm::WeakTrackingVH> indexValues_;
   llvm::DenseMap<const SourceFile*, std::uint32_t> files_;
   llvm::DenseMap<const tree::Shape*, std::uint32_t> formats_;
+  llvm::DenseMap<const tree::Component*, std::uint32_t> components_;
 };
 
 // Lives while one statement or declaration is lowered.
@@ -63,6 +66,10 @@ inline Place named(Emitter& e, const tree::Expr& expr, Place place) {
 
 inline void markAccess(Emitter& e, const Place& place) {
   if (e.annotator != nullptr) e.annotator->mark(codegen::kAccessMark, place.name);
+}
+
+inline void markHandler(Emitter& e) {
+  if (e.annotator != nullptr) e.callExternal(codegen::kHandlerMark, e.helperType(e.builder.getVoidTy(), 0), {});
 }
 
 inline void markCopy(Emitter& e, const Place& target, const Place& source) {

@@ -50,7 +50,8 @@ Place concatenate(Emitter& e, const Target& target, const tree::Operation& opera
   Place result = allocateArray(e, target, {bounds}, operation.span);
   Value* next = e.wide(0);
   for (const Piece& piece : pieces) {
-    e.copy(elementPlace(e, result, next).address, piece.place.address, sizeOf(e, piece.place));
+    const Place part{elementPlace(e, result, next).address, piece.place.subtype, piece.place.bounds};
+    copyBytes(e, part, piece.place, sizeOf(e, piece.place));
     next = b.CreateAdd(next, piece.length);
   }
   adjustNew(e, result, operation.span);
@@ -61,8 +62,9 @@ Place concatenate(Emitter& e, const Target& target, const tree::Operation& opera
 
 Place constructArrayOperation(Emitter& e, const Target& target, const tree::Operation& operation) {
   if (operation.op == tree::Operator::kConcatenate) return concatenate(e, target, operation);
-  const std::optional<Place> left = operation.left != nullptr ? std::optional(place(e, *operation.left)) : std::nullopt;
-  const Place right = place(e, *operation.right);
+  const auto valueOf = [&](const tree::Expr& operand) { return readWhole(e, place(e, operand)); };
+  const std::optional<Place> left = operation.left != nullptr ? std::optional(valueOf(*operation.left)) : std::nullopt;
+  const Place right = valueOf(*operation.right);
   if (left) checkLengths(e, left->bounds, right.bounds, operation.span);
   Place result = allocateArray(e, target, left ? left->bounds : right.bounds, operation.span);
   forEachElement(e, result, [&](const Place& element, Value* index) {

@@ -1,5 +1,4 @@
 // Assignment statements (RM 5.2, 7.6).
-#include "codegen/lowering/annotator.h"
 #include "codegen/lowering/lowering.h"
 
 namespace pada::lowering {
@@ -30,7 +29,7 @@ Place arraySource(Emitter& e, const Place& target, const tree::Expr& value) {
 
 Place recordSource(Emitter& e, const Place& target, const tree::Expr& value) {
   const llvm::SaveAndRestore controlling(e.now.controllingObject, target.address);
-  Place source = convertPlace(e, place(e, value), *target.type().base, value.span);
+  Place source = convertPlace(e, readWhole(e, place(e, value)), *target.type().base, value.span);
   if (target.type().specific != nullptr) {
     require(e, e.builder.CreateICmpEQ(e.loadPointer(target.address), e.loadPointer(source.address)), abi::Check::kTag,
             value.span);
@@ -43,23 +42,10 @@ Place recordSource(Emitter& e, const Place& target, const tree::Expr& value) {
   return source;
 }
 
-// An atomic composite of a machine's size moves as one word.
+// The target keeps its tag.
 void copyValue(Emitter& e, const Place& target, const Place& source) {
-  Value* size = sizeOf(e, source);
-  markCopy(e, target, source);
-  const auto* known = llvm::dyn_cast<llvm::ConstantInt>(size);
-  if ((target.isAtomic || source.isAtomic) && known != nullptr && known->getZExtValue() <= 8 &&
-      known->getValue().isPowerOf2()) {
-    llvm::LoadInst* word =
-        e.builder.CreateLoad(e.builder.getIntNTy(static_cast<unsigned>(known->getZExtValue()) * 8), source.address);
-    word->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
-    e.builder.CreateStore(word, target.address)->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
-    return;
-  }
-  // The target keeps its tag.
   const std::uint64_t skipped = target.shape().is(TypeClass::kArray) ? 0 : concurrentHeaderOffset(target.type());
-  e.builder.CreateMemMove(e.at(target.address, skipped), llvm::Align(1), e.at(source.address, skipped), llvm::Align(1),
-                          e.builder.CreateSub(size, e.bytes(skipped)), target.isVolatile || source.isVolatile);
+  copyBytes(e, target, source, sizeOf(e, source), skipped);
 }
 
 }  // namespace
@@ -71,7 +57,7 @@ void assign(Emitter& e, const tree::Expr& target, const tree::Expr& value) {
     return;
   }
   const Place variable = place(e, target);
-  if (fillsWithLiteral(value)) {
+  if (fillsWithLiteral(value) && !hasAtomicParts(variable)) {
     construct(e, targetAt(variable, {}), &value, value.span);
     return;
   }

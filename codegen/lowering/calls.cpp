@@ -47,16 +47,26 @@ Value* passByCopy(Emitter& e, const tree::Object& parameter, const tree::Expr& a
   const tree::Subtype& formal = *parameter.subtype;
   const Place variable = place(e, variableOf(actual));
   const Place copy{e.slotFor(elementaryType(e, formal.shape())), &formal};
-  Value* value = load(e, variable);
+  llvm::Type* type = elementaryType(e, formal.shape());
+  // Of `out` parameters, only access values and scalars with a Default_Value are copied in (RM 6.4.1(12-15)).
+  const bool isCopiedIn = !formal.shape().isScalar() || formal.type->defaultValue != nullptr;
+  Value* value = llvm::Constant::getNullValue(type);
   if (parameter.mode == Mode::kInOut) {
-    value = convertScalar(e, convertScalar(e, value, *variable.subtype, *actual.subtype, actual.span), *actual.subtype,
-                          formal, actual.span);
-  } else if (value->getType() != elementaryType(e, formal.shape())) {
-    value = llvm::Constant::getNullValue(elementaryType(e, formal.shape()));
+    value = convertScalar(e, convertScalar(e, load(e, variable), *variable.subtype, *actual.subtype, actual.span),
+                          *actual.subtype, formal, actual.span);
+  } else if (isCopiedIn && elementaryType(e, variable.shape()) == type) {
+    value = load(e, variable);
   }
   store(e, copy, value);
   arguments.copyBacks.push_back({&actual, variable, copy});
   return copy.address;
+}
+
+// A formal that is not atomic does (RM C.6(19)), unless its type is passed by reference.
+bool takesCopyOfAtomic(const tree::Object& parameter) {
+  const tree::Type& type = *parameter.subtype->type;
+  return !type.isAtomic && !parameter.isAliased && !type.shape().definer->isTagged && type.specific == nullptr &&
+         !type.isLimited() && !type.needsFinalization();
 }
 
 Values pass(Emitter& e, const tree::Object& parameter, const tree::Expr& actual, Arguments& arguments) {
@@ -64,7 +74,11 @@ Values pass(Emitter& e, const tree::Object& parameter, const tree::Expr& actual,
   if (isPassedByValue(parameter)) return {scalarAs(e, actual, formal)};
   if (formal.shape().isElementary())
     return {parameter.isAliased ? place(e, actual).address : passByCopy(e, parameter, actual, arguments)};
-  const Place passed = placeAs(e, actual, formal);
+  Place passed = placeAs(e, actual, formal);
+  if (isAtomicWord(e, passed) && takesCopyOfAtomic(parameter)) {
+    const Place variable = std::exchange(passed, readWhole(e, passed));
+    if (parameter.mode != Mode::kIn) arguments.copyBacks.push_back({&actual, variable, passed});
+  }
   if (parameter.mode != Mode::kIn && actual.subtype->hasPredicates())
     arguments.changedInPlace.emplace_back(&actual, passed);
   Values values{passed.address};
@@ -251,7 +265,11 @@ Arguments evaluateArguments(Emitter& e, const tree::Call& call) {
 
 void copyBack(Emitter& e, const Arguments& arguments) {
   for (const auto& [actual, variable, copy] : arguments.copyBacks) {
-    store(e, variable, convertScalar(e, load(e, copy), *copy.subtype, *variable.subtype, actual->span));
+    if (copy.shape().isElementary()) {
+      store(e, variable, convertScalar(e, load(e, copy), *copy.subtype, *variable.subtype, actual->span));
+    } else {
+      copyBytes(e, variable, copy, sizeOf(e, copy));
+    }
   }
   for (const auto& [actual, variable] : arguments.changedInPlace)
     checkPredicates(e, variable, *actual->subtype, actual->span);
@@ -275,7 +293,7 @@ Value* invoke(Emitter& e, const tree::Call& call, const Place* protectedObject, 
     return statusOf(e, returned);
   };
   if (protectedObject != nullptr && !call.callee.isInternal) {
-    inProtectedAction(e, protectedHeader(e, *protectedObject), call.span, makeCall);
+    inProtectedAction(e, protectedHeader(e, *protectedObject), profileOf(call), call.span, makeCall);
   } else {
     propagateFailure(e, makeCall());
   }

@@ -207,14 +207,14 @@ Place constructTemporary(Emitter& e, Target target, const tree::Expr& value) {
 Place moveInto(Emitter& e, const Target& target, const Place& source, Span span) {
   if (source.shape().is(TypeClass::kArray)) {
     Place made = allocateArray(e, target, source.bounds, span);
-    e.copy(made.address, source.address, sizeOf(e, made));
+    copyBytes(e, made, source, sizeOf(e, made));
     return made;
   }
-  Place view = convertPlace(e, source, *target.subtype->type->base, span);
+  Place view = convertPlace(e, readWhole(e, source), *target.subtype->type->base, span);
   if (target.subtype->constraint() != nullptr) view = convertPlace(e, view, *target.subtype, span);
   Value* size = sizeOf(e, view);
   Place made{reserve(e, target, size), target.subtype};
-  e.copy(made.address, view.address, size);
+  copyBytes(e, made, view, size);
   if (made.type().specific == nullptr && made.shape().definer->isTagged)
     e.builder.CreateStore(tagOf(e, made.type()), made.address);
   return made;

@@ -79,7 +79,7 @@ Value* Emitter::recordOf(Frame& owner) {
     llvm::IRBuilder<> entry(&slots, slots.begin());
     owner.record = entry.CreateAlloca(llvm::ArrayType::get(statusType, owner.recordSize), nullptr, "frame");
     owner.record->setAlignment(llvm::Align(kRecordAlignment));
-    entry.CreateStore(owner.function->getArg(1), owner.record);
+    asBookkeeping(entry.CreateStore(owner.function->getArg(1), owner.record));
   }
   return owner.record;
 }
@@ -132,9 +132,9 @@ Value* Emitter::capture(Frame& owner, Value* value) {
     owner.spills[value] = spill;
     llvm::IRBuilder<> inOwner(module.getContext());
     insertAfter(inOwner, owner, value);
-    inOwner.CreateStore(value, spill);
+    asBookkeeping(inOwner.CreateStore(value, spill));
   }
-  return builder.CreateLoad(value->getType(), capture(owner, spill));
+  return loadAt(value->getType(), capture(owner, spill));
 }
 
 void Emitter::remember(Key key, llvm::ArrayRef<Value*> values) {

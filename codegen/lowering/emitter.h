@@ -216,13 +216,25 @@ class Emitter {
   }
   Value* at(Value* base, Value* offset);
   Value* at(Value* base, std::uint64_t offset) { return at(base, bytes(offset)); }
-  Value* loadPointer(Value* base, std::uint64_t offset = 0) {
-    return builder.CreateLoad(pointerType, at(base, offset));
+  llvm::CallInst* zero(Value* address, Value* size) {
+    return builder.CreateMemSet(address, builder.getInt8(0), size, llvm::Align(1));
   }
-  void storeAt(Value* base, std::uint64_t offset, Value* value) { builder.CreateStore(value, at(base, offset)); }
-  void zero(Value* address, Value* size) { builder.CreateMemSet(address, builder.getInt8(0), size, llvm::Align(1)); }
-  void copy(Value* to, Value* from, Value* size) {
-    builder.CreateMemMove(to, llvm::Align(1), from, llvm::Align(1), size);
+  llvm::CallInst* copy(Value* to, Value* from, Value* size) {
+    return builder.CreateMemMove(to, llvm::Align(1), from, llvm::Align(1), size);
+  }
+
+  // ---- Accesses to the compiler's own data, as codegen::kBookkeeping defines it.
+
+  llvm::Instruction* asBookkeeping(llvm::Instruction* access) {
+    if (annotator != nullptr) access->setMetadata(codegen::kBookkeeping, llvm::MDNode::get(module.getContext(), {}));
+    return access;
+  }
+  Value* loadAt(llvm::Type* type, Value* base, std::uint64_t offset = 0) {
+    return asBookkeeping(builder.CreateLoad(type, at(base, offset)));
+  }
+  Value* loadPointer(Value* base, std::uint64_t offset = 0) { return loadAt(pointerType, base, offset); }
+  void storeAt(Value* base, std::uint64_t offset, Value* value) {
+    asBookkeeping(builder.CreateStore(value, at(base, offset)));
   }
 
   // ---- Control flow.

@@ -54,8 +54,7 @@ Value* storeParameters(Emitter& e, llvm::ArrayRef<tree::Object*> formals, llvm::
   if (values.empty()) return e.null();
   llvm::StructType* type = parameterBlockOf(e, formals);
   Value* block = e.slotFor(type);
-  for (unsigned i = 0; i < values.size(); ++i)
-    e.builder.CreateStore(values[i], e.builder.CreateStructGEP(type, block, i));
+  for (unsigned i = 0; i < values.size(); ++i) e.storeAt(e.builder.CreateStructGEP(type, block, i), 0, values[i]);
   return block;
 }
 
@@ -147,8 +146,7 @@ void requeueThroughInterface(Emitter& e, const tree::Requeue& statement) {
     Values arguments{e.self(), procedure.link, object};
     llvm::StructType* type = parameterBlockOf(e, llvm::ArrayRef(operation.parameters).drop_front());
     for (unsigned i = 0; i < type->getNumElements(); ++i) {
-      arguments.push_back(
-          e.builder.CreateLoad(type->getElementType(i), e.builder.CreateStructGEP(type, exit.parameters, i)));
+      arguments.push_back(e.loadAt(type->getElementType(i), e.builder.CreateStructGEP(type, exit.parameters, i)));
     }
     propagateFailure(e, e.builder.CreateCall(signatureOf(e, operation, false), procedure.code, arguments));
     jump(e, *e.now.returning);
@@ -181,7 +179,7 @@ Value* entryCount(Emitter& e, const tree::EntryCount& count) {
   Value* queue = queueOf(e, count.entry, count.span).address;
   Value* length = count.entry.target->shape().is(tree::TypeClass::kTask)
                       ? static_cast<Value*>(PADA_RUNTIME(e, pada_task_entry_count, e.self(), queue))
-                      : e.builder.CreateLoad(e.builder.getInt32Ty(), e.at(queue, offsetof(abi::EntryQueue, length)));
+                      : e.loadAt(e.builder.getInt32Ty(), queue, offsetof(abi::EntryQueue, length));
   return e.builder.CreateSExt(length, e.wideType);
 }
 

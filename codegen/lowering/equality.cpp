@@ -30,7 +30,7 @@ void requireEqualArrays(Emitter& e, const Place& left, const Place& right, const
   for (const auto& [first, second] : llvm::zip(left.bounds, right.bounds)) {
     leaveUnless(e, b.CreateOr(b.CreateICmpEQ(lengthOf(e, first), lengthOf(e, second)), bothAreNull), unequal);
   }
-  if (left.shape().component->shape().isDiscrete()) {
+  if (left.shape().component->shape().isDiscrete() && !hasAtomicParts(left) && !hasAtomicParts(right)) {
     leaveUnless(e, b.CreateIsNull(compareBytes(e, left.address, right.address, sizeOf(e, left))), unequal);
     return;
   }
@@ -58,6 +58,8 @@ void requireEqual(Emitter& e, const Place& left, const Place& right, const Desti
   const tree::Shape& shape = left.shape();
   if (shape.isElementary()) {
     leaveUnless(e, compare(e, Operator::kEqual, load(e, left), load(e, right), shape), unequal);
+  } else if (isAtomicWord(e, left) || isAtomicWord(e, right)) {
+    requireEqual(e, readWhole(e, left), readWhole(e, right), unequal);
   } else if (shape.is(TypeClass::kArray)) {
     requireEqualArrays(e, left, right, unequal);
   } else if (shape.is(TypeClass::kClassWide)) {

@@ -6,6 +6,7 @@
 //      when E : Name_Error => ...               if occurrence.identity == &Name_Error: ...
 //      when others => ...                       if occurrence.identity != &pada_abort_signal: ...
 //   end;                                        propagate
+#include "codegen/lowering/annotator.h"
 #include "codegen/lowering/lowering.h"
 
 namespace pada::lowering {
@@ -42,7 +43,7 @@ llvm::Constant* identityOf(Emitter& e, const tree::Exception& exception) {
 
 void raise(Emitter& e, const tree::Exception* exception, const tree::Expr* message, Span span) {
   if (exception == nullptr) {
-    e.copy(propagatingOccurrence(e), e.now.handledOccurrence, e.bytes(sizeof(abi::Occurrence)));
+    e.asBookkeeping(e.copy(propagatingOccurrence(e), e.now.handledOccurrence, e.bytes(sizeof(abi::Occurrence))));
     propagate(e);
   } else if (message == nullptr) {
     raiseWith(e, *exception, e.null(), e.wide(0), span);
@@ -89,8 +90,9 @@ void lowerHandled(Emitter& e, const tree::HandledStatements& handled, Value* cha
     BasicBlock* next = e.block();
     e.builder.CreateCondBr(catches(e, handler, identity), taken, next);
     e.builder.SetInsertPoint(taken);
+    e.asBookkeeping(e.copy(occurrence, propagatingOccurrence(e), e.bytes(sizeof(abi::Occurrence))));
+    markHandler(e);
     // The start of a handler is an abort completion point (RM 9.8).
-    e.copy(occurrence, propagatingOccurrence(e), e.bytes(sizeof(abi::Occurrence)));
     poll(e, span);
     if (handler.occurrence != nullptr)
       e.rememberPlace(handler.occurrence, Place{occurrence, handler.occurrence->subtype});

@@ -43,7 +43,7 @@ Value* universalIntegerBelongs(Emitter& e, Value* value, const tree::Subtype& su
 Value* membership(Emitter& e, const tree::Membership& test) {
   const tree::Shape& shape = test.tested->shape();
   Value* value = shape.isElementary() ? scalar(e, *test.tested) : nullptr;
-  const Place object = value == nullptr ? place(e, *test.tested) : Place{};
+  const Place object = value == nullptr ? readWhole(e, place(e, *test.tested)) : Place{};
   const auto matches = [&](const tree::Choice& choice) -> Value* {
     if (choice.subtype != nullptr) {
       elaborateAnonymous(e, *choice.subtype);

@@ -31,9 +31,7 @@ Value* asArgument(Emitter& e, const Place& place, Value* extent) {
 
 Place fromArgument(Emitter& e, const tree::Type& type, Value* argument) {
   if (!type.shape().is(TypeClass::kArray)) return {argument, type.base};
-  return {e.loadPointer(argument),
-          type.base,
-          {{e.wide(1), e.builder.CreateLoad(e.wideType, e.at(argument, sizeof(void*)))}}};
+  return {e.loadPointer(argument), type.base, {{e.wide(1), e.loadAt(e.wideType, argument, sizeof(void*))}}};
 }
 
 Closure lifecycleOf(Emitter& e, const Place& place, Facet which) {
@@ -78,8 +76,7 @@ void runLifecycle(Emitter& e, const Place& place, Facet which, Span span) {
 void changeAbortDeferral(Emitter& e, int change) {
   Value* depth = e.at(e.self(), offsetof(abi::TaskHeader, abortDeferral));
   llvm::Type* type = e.builder.getInt32Ty();
-  e.builder.CreateStore(
-      e.builder.CreateAdd(e.builder.CreateLoad(type, depth), llvm::ConstantInt::getSigned(type, change)), depth);
+  e.storeAt(depth, 0, e.builder.CreateAdd(e.loadAt(type, depth), llvm::ConstantInt::getSigned(type, change)));
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "codegen/lowering/layout.h"
 
+#include "codegen/lowering/annotator.h"
+
 #include "codegen/lowering/lowering.h"
 
 namespace pada::lowering {
@@ -178,7 +180,9 @@ Place componentPlace(Emitter& e, const Place& record, const tree::Component& com
   Value* offset = e.knownLayouts.lookup(&component);
   if (offset == nullptr) offset = layOut(e, *component.owner, &component);
   Place place = placeAt(e, e.at(record.address, offset), *component.subtype);
-  place.isAtomic |= component.isAtomic;
+  if (e.annotator != nullptr && component.owner->shape().is(TypeClass::kProtected))
+    place.address = e.annotator->markProtectedComponent(component, place.address);
+  place.isAtomic |= component.isAtomic || record.isAtomic;
   place.isVolatile |= component.isVolatile || record.isVolatile || record.isAtomic;
   return place;
 }
@@ -189,7 +193,7 @@ Place elementPlace(Emitter& e, const Place& array, Value* flatIndex) {
                        ? e.builder.CreateGEP(elementaryType(e, shape.component->shape()), array.address, flatIndex)
                        : e.at(array.address, e.builder.CreateMul(flatIndex, sizeOf(e, *shape.component)));
   Place place = placeAt(e, address, *shape.component);
-  place.isAtomic |= shape.atomicComponents;
+  place.isAtomic |= shape.atomicComponents || array.isAtomic;
   place.isVolatile |= shape.volatileComponents || array.isVolatile || array.isAtomic;
   return place;
 }
@@ -215,8 +219,8 @@ Value* storeBoundsHeader(Emitter& e, Value* storage, llvm::ArrayRef<Bounds> boun
 Place designatedPlace(Emitter& e, Value* address, const tree::Subtype& subtype) {
   Place place = placeAt(e, address, subtype);
   for (auto offset = -static_cast<std::int64_t>(boundsHeaderSize(subtype)); offset < 0; offset += kBoundsSize) {
-    place.bounds.push_back({e.builder.CreateLoad(e.wideType, e.at(address, e.wide(offset))),
-                            e.builder.CreateLoad(e.wideType, e.at(address, e.wide(offset + 8)))});
+    place.bounds.push_back(
+        {e.loadAt(e.wideType, e.at(address, e.wide(offset))), e.loadAt(e.wideType, e.at(address, e.wide(offset + 8)))});
   }
   return place;
 }

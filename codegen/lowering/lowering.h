@@ -28,6 +28,15 @@ Value* load(Emitter& e, const Place& place);
 void store(Emitter& e, const Place& place, Value* value);
 Value* isConstrained(Emitter& e, const Place& place);
 
+// ---- copies.cpp
+
+bool isAtomicWord(Emitter& e, const Place& place);
+bool hasAtomicParts(const Place& place);  // The whole counts as a part.
+// The bytes of a composite value, but for its first `skipped`. The target may overlap the source.
+void copyBytes(Emitter& e, const Place& target, const Place& source, Value* size, std::uint64_t skipped = 0);
+// For a composite object whose value is wanted: the object, or if it is atomic a temporary that one read has filled.
+Place readWhole(Emitter& e, const Place& object);
+
 // ---- conversions.cpp
 
 Value* convertScalar(Emitter& e, Value* value, const tree::Subtype& from, const tree::Subtype& to, Span span);
@@ -245,7 +254,8 @@ void lowerAbort(Emitter& e, const tree::Abort& statement);
 void initializeProtected(Emitter& e, const Place& object);
 Value* protectedHeader(Emitter& e, const Place& object);
 // Runs `operation`, which returns a status, as a protected action, and propagates if that fails.
-void inProtectedAction(Emitter& e, Value* header, Span span, llvm::function_ref<Value*()> operation);
+void inProtectedAction(Emitter& e, Value* header, const tree::Subprogram& called, Span span,
+                       llvm::function_ref<Value*()> operation);
 void callProtectedEntry(Emitter& e, const tree::Subprogram& entry, Value* target, Value* parameters, Span span);
 llvm::Constant* entryDescriptor(Emitter& e, const tree::Subprogram& entry);
 llvm::Function* lockingFunction(Emitter& e, const tree::Subprogram& subprogram);

@@ -150,8 +150,8 @@ Value* relation(Emitter& e, const tree::Operation& operation) {
         left.shape().isAccess() ? scalar(e, *operation.right) : scalarAs(e, *operation.right, *left.type().base);
     return compare(e, operation.op, first, second, left.shape());
   }
-  const Place first = place(e, left);
-  const Place second = place(e, *operation.right);
+  const Place first = readWhole(e, place(e, left));
+  const Place second = readWhole(e, place(e, *operation.right));
   if (operation.op == Operator::kEqual) return areEqual(e, first, second);
   if (operation.op == Operator::kNotEqual) return e.builder.CreateNot(areEqual(e, first, second));
   return compareArrays(e, operation.op, first, second);

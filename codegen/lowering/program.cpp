@@ -25,9 +25,12 @@ Value* elaborateAndRun(Emitter& e) {
 void writeEntryPoint(Emitter& e, llvm::Function* environment) {
   auto& b = e.builder;
   const tree::Program& program = e.program;
+  const bool hasAborters =
+      e.module.getFunction("pada_tasks_abort") != nullptr || e.module.getFunction("pada_task_abort") != nullptr;
   llvm::Constant* descriptor = e.constantRecord(
       {environment, e.text(program.main->name), llvm::ConstantInt::getSigned(b.getInt32Ty(), program.mainPriority),
-       b.getInt8(program.priorityQueuing ? 1 : 0), b.getInt8(program.detectBlocking ? 1 : 0)});
+       b.getInt8(program.priorityQueuing ? 1 : 0), b.getInt8(program.detectBlocking ? 1 : 0),
+       b.getInt8(hasAborters ? 0 : 1)});
   auto* type = llvm::FunctionType::get(b.getInt32Ty(), {b.getInt32Ty(), e.pointerType}, false);
   auto* entryPoint = llvm::Function::Create(type, llvm::Function::ExternalLinkage, "main", e.module);
   b.SetInsertPoint(BasicBlock::Create(e.module.getContext(), "", entryPoint));
@@ -41,6 +44,7 @@ void lowerProgram(Emitter& e) {
         e.frame->isSingleton = true;
         writeFunction(e, e.program.main->span, [&] { return elaborateAndRun(e); });
       });
+  if (e.annotator != nullptr) environment->addFnAttr(codegen::kEnvironmentAttribute);
   while (e.writePendingFunctions()) fillDispatchTables(e);
   finishDispatchTables(e);
   e.builder.SetCurrentDebugLocation({});

@@ -3,6 +3,7 @@
 //   Queue.Put (Item);        lock; if barrier () { body (); unlock } else pada_protected_wait (...)
 //
 // The runtime is called only to wait, or when a call is queued that the change of state may have freed.
+#include "codegen/lowering/annotator.h"
 #include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
 
@@ -11,17 +12,21 @@ namespace {
 
 using abi::ProtectedObject;
 
-// Returns the object that the task held before.
+// These two return the object that the task held before.
+Value* linkHeld(Emitter& e, Value* header) {
+  Value* outer = e.loadPointer(e.self(), offsetof(abi::TaskHeader, innermostHeld));
+  e.storeAt(header, offsetof(ProtectedObject, outerHeld), outer);
+  e.storeAt(e.self(), offsetof(abi::TaskHeader, innermostHeld), header);
+  return outer;
+}
+
 Value* lock(Emitter& e, Value* header, Span span) {
   Value* exchanged =
       e.builder.CreateAtomicCmpXchg(e.at(header, offsetof(ProtectedObject, owner)), e.null(), e.self(), llvm::Align(8),
                                     llvm::AtomicOrdering::Acquire, llvm::AtomicOrdering::Monotonic);
   e.whenRarely(e.builder.CreateNot(e.builder.CreateExtractValue(exchanged, 1)),
                [&] { propagateFailure(e, PADA_RUNTIME(e, pada_protected_lock, e.self(), header, e.site(span))); });
-  Value* outer = e.loadPointer(e.self(), offsetof(abi::TaskHeader, innermostHeld));
-  e.storeAt(header, offsetof(ProtectedObject, outerHeld), outer);
-  e.storeAt(e.self(), offsetof(abi::TaskHeader, innermostHeld), header);
-  return outer;
+  return linkHeld(e, header);
 }
 
 void unlock(Emitter& e, Value* header, Value* outer, Value* status, Span span) {
@@ -37,6 +42,21 @@ void unlock(Emitter& e, Value* header, Value* outer, Value* status, Span span) {
     return e.code(abi::Status::kNormal);
   };
   propagateFailure(e, e.choose(b.CreateIsNotNull(needsService), serve, release));
+}
+
+// A checker must hear of every protected action, so nothing is done in line.
+void inCheckedAction(Emitter& e, Value* header, const tree::Subprogram& called, Span span,
+                     llvm::function_ref<Value*()> operation) {
+  e.annotator->markOperation(called);
+  if (called.result != nullptr) {
+    Value* reading = e.slot(sizeof(abi::Reading));
+    propagateFailure(e, PADA_RUNTIME(e, pada_protected_begin_function, e.self(), header, reading, e.site(span)));
+    propagateFailure(e, PADA_RUNTIME(e, pada_protected_end_function, e.self(), reading, operation()));
+    return;
+  }
+  propagateFailure(e, PADA_RUNTIME(e, pada_protected_lock, e.self(), header, e.site(span)));
+  linkHeld(e, header);
+  propagateFailure(e, PADA_RUNTIME(e, pada_protected_leave, e.self(), header, operation()));
 }
 
 Value* objectOf(Emitter& e, Value* header, const tree::Type& type) {
@@ -112,7 +132,9 @@ llvm::Constant* entryDescriptor(Emitter& e, const tree::Subprogram& entry) {
   return descriptor;
 }
 
-void inProtectedAction(Emitter& e, Value* header, Span span, llvm::function_ref<Value*()> operation) {
+void inProtectedAction(Emitter& e, Value* header, const tree::Subprogram& called, Span span,
+                       llvm::function_ref<Value*()> operation) {
+  if (e.annotator != nullptr) return inCheckedAction(e, header, called, span, operation);
   Value* outer = lock(e, header, span);
   unlock(e, header, outer, operation(), span);
 }
@@ -159,7 +181,7 @@ llvm::Function* lockingFunction(Emitter& e, const tree::Subprogram& subprogram) 
                            objectOf(e, header, *subprogram.concurrentType)};
           llvm::append_range(arguments, llvm::make_pointer_range(llvm::drop_begin(e.frame->function->args(), 2)));
           Value* returned = nullptr;
-          inProtectedAction(e, header, subprogram.span,
+          inProtectedAction(e, header, subprogram, subprogram.span,
                             [&] { return statusOf(e, returned = e.builder.CreateCall(code, arguments)); });
           return returned->getType()->isStructTy() ? e.builder.CreateExtractValue(returned, 0) : nullptr;
         });

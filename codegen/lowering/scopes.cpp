@@ -118,7 +118,7 @@ Value* masterOf(Emitter& e, Scope& scope) {
   if (scope.master == nullptr) {
     scope.master = e.slot(sizeof(abi::Master));
     atEntryOf(e, scope, [&] {
-      e.zero(scope.master, e.bytes(sizeof(abi::Master)));
+      e.asBookkeeping(e.zero(scope.master, e.bytes(sizeof(abi::Master))));
       e.storeAt(scope.master, offsetof(abi::Master, owner), e.self());
     });
   }
@@ -127,7 +127,7 @@ Value* masterOf(Emitter& e, Scope& scope) {
 
 Value* newChain(Emitter& e, Scope& scope) {
   Value* chain = e.slot(sizeof(abi::ActivationChain));
-  atEntryOf(e, scope, [&] { e.zero(chain, e.bytes(sizeof(abi::ActivationChain))); });
+  atEntryOf(e, scope, [&] { e.asBookkeeping(e.zero(chain, e.bytes(sizeof(abi::ActivationChain)))); });
   return chain;
 }
 
@@ -192,6 +192,7 @@ void require(Emitter& e, Value* condition, abi::Check check, Span span) {
 }
 
 Value* loadStackLimit(Emitter& e) {
+  if (e.annotator != nullptr) return e.callExternal(codegen::kStackLimitMark, e.helperType(e.wideType, 0), {});
   llvm::LoadInst* limit = e.builder.CreateLoad(e.wideType, e.at(e.self(), offsetof(abi::TaskHeader, stackLimit)));
   limit->setAtomic(llvm::AtomicOrdering::Monotonic);
   return limit;

@@ -55,6 +55,7 @@ void createTask(Emitter& e, const Place& object, const Parentage& parentage, Spa
   e.storeAt(request, offsetof(TaskRequest, queueCount), queuesBefore(e, object.type(), nullptr));
   Value* storageSize = aspectValue(e, shape.storageSize, e.wideType);
   llvm::StoreInst* stated = e.builder.CreateStore(storageSize, e.at(request, offsetof(TaskRequest, storageSize)));
+  e.asBookkeeping(stated);
   if (shape.storageSize == nullptr) e.defaultStacks.emplace_back(functionFor(e, body), stated);
   e.storeAt(request, offsetof(TaskRequest, priority), aspectValue(e, shape.priority, e.builder.getInt32Ty()));
   e.storeAt(request, offsetof(TaskRequest, cpu), aspectValue(e, shape.cpu, e.builder.getInt32Ty()));

@@ -8,6 +8,7 @@
 
 #include "checker/trace_file.h"
 #include "driver/checking/report.h"
+#include "driver/checking/supervisor.h"
 #include "driver/compilation.h"
 #include "driver/output_file.h"
 #include "runtime/exit.h"
@@ -20,6 +21,16 @@ using checker::Verdict;
 using codegen::BuildError;
 
 constexpr int kIncompleteStatus = 4;
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
 
 bool prepare(checker::Check& check, const Sources& sources, std::vector<std::string> arguments) {
   const auto program = compile(sources, {.processor = codegen::Processor::kHost, .isObserved = true, .check = &check});
@@ -107,31 +118,62 @@ std::string retell(const Trace& trace, const std::string& path) {
       story, path);
 }
 
+// What a check has to show, as it crosses from one process to the other. A text that is not wanted is empty.
+enum Product : std::uint8_t { kStatus, kReport, kPage, kTrace, kProductCount };
+
+int statusFor(Verdict verdict) {
+  if (verdict == Verdict::kOk) return kSuccess;
+  return verdict == Verdict::kIncomplete ? kIncompleteStatus : runtime::kFailureStatus;
+}
+
+Texts productsOf(const CheckCommand& command, const CheckReport& report) {
+  Texts products(kProductCount);
+  products[kStatus] = std::to_string(statusFor(report.finding.verdict));
+  products[kReport] = command.json ? formatJson(report) : formatText(report);
+  if (command.html) products[kPage] = formatPage(report);
+  return products;
+}
+
+// Nothing if the source is bad or the check cannot be made, which has then been said.
+Texts compileAndSearch(const CheckCommand& command, Supervised& supervised, const Stopwatch& stopwatch) try {
+  checker::Check check;
+  if (!prepare(check, command.sources, command.arguments)) return {};
+  supervised.beginSearch();
+  const checker::Result result = check.search(command.options, supervised.budget);
+  const CheckReport report{check.program(), result.finding, result.story, stopwatch.seconds()};
+  Texts products = productsOf(command, report);
+  if (command.save && result.finding.schedule) products[kTrace] = checker::writeTrace(traceOf(command, check, report));
+  return products;
+} catch (const BuildError& error) {
+  fmt::print(stderr, "pada: error: {}\n", error.what());
+  return {};
+}
+
 }  // namespace
 
 int checkProgram(const CheckCommand& command) {
-  const auto start = std::chrono::steady_clock::now();
+  const Stopwatch stopwatch;
   std::optional<OutputFile> page;
   std::optional<OutputFile> trace;
   if (command.html) page.emplace(*command.html, "--html", command.sources);
   if (command.save) trace.emplace(*command.save, "--save", command.sources);
-  checker::Check check;
-  if (!prepare(check, command.sources, command.arguments)) return kBadSourceOrUsage;
 
-  const checker::Result result = check.search(command.options);
-  const CheckReport report{check.program(), result.finding, result.story,
-                           std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count()};
+  const auto outcome = supervise(
+      command.options.limits, [&](Supervised& supervised) { return compileAndSearch(command, supervised, stopwatch); });
+  const auto* cutShort = std::get_if<checker::Finding>(&outcome);
+  const Texts products =
+      cutShort != nullptr ? productsOf(command, {{}, *cutShort, {}, stopwatch.seconds()}) : std::get<Texts>(outcome);
+  if (products.empty()) return kBadSourceOrUsage;
+
   // The files come first, since whoever reads the output may stop after its first line.
-  if (page) page->write(formatPage(report));
-  if (trace && result.finding.schedule) {
-    trace->write(checker::writeTrace(traceOf(command, check, report)));
+  if (page) page->write(products[kPage]);
+  if (!products[kTrace].empty()) {
+    trace->write(products[kTrace]);
   } else if (trace) {
     fmt::print(stderr, "pada: note: there is no counterexample, so '{}' was not written\n", *command.save);
   }
-  writeStandardOutput(command.json ? formatJson(report) : formatText(report));
-  const Verdict verdict = result.finding.verdict;
-  if (verdict == Verdict::kOk) return kSuccess;
-  return verdict == Verdict::kIncomplete ? kIncompleteStatus : runtime::kFailureStatus;
+  writeStandardOutput(products[kReport]);
+  return std::stoi(products[kStatus]);
 }
 
 int replayTrace(const RunCommand& command) {

@@ -78,7 +78,8 @@ element("verdict").textContent = element("verdict").className = result.verdict;
 element("reason").textContent = result.reason;
 element("summary").textContent =
     (result.states ? `${result.states} states` : `${result.schedules} random schedules`) +
-    `, ${result.transitions} transitions. Assumed: ${result.assumptions.join("; ")}.`;
+    `, ${result.transitions} transitions.` + result.notes.map(note => ` Note: ${note}.`).join("") +
+    (result.assumptions.length ? ` Assumed: ${result.assumptions.join("; ")}.` : "");
 
 const tasks = [...new Set([...result.ending, ...result.trace.flatMap(step => step.events)].map(event => event.task))];
 const heading = add(document.querySelector("thead"), "tr");

@@ -89,6 +89,7 @@ std::string formatStory(const CheckReport& report, std::size_t mostSteps) {
 std::string formatText(const CheckReport& report) {
   const checker::Finding& finding = report.finding;
   std::string text = formatStory(report) + '\n';
+  for (const std::string& note : finding.notes) text += fmt::format("Note: {}\n", oneLine(note));
   for (const std::string& assumption : finding.assumptions) text += fmt::format("Assumed: {}\n", oneLine(assumption));
   if (finding.seed) text += fmt::format("Found with --random 1 --seed {}\n", *finding.seed);
   const bool keptStates = finding.states != 0;
@@ -113,6 +114,9 @@ std::string formatJson(const CheckReport& report) {
     if (finding.seed) json.attribute("seed", *finding.seed);
     json.attributeArray("assumptions", [&] {
       for (const std::string& assumption : finding.assumptions) json.value(toUtf8(assumption));
+    });
+    json.attributeArray("notes", [&] {
+      for (const std::string& note : finding.notes) json.value(toUtf8(note));
     });
     json.attribute("exit_statuses", llvm::json::Array(finding.exitStatuses));
     json.attributeArray("trace", [&] {

@@ -1,7 +1,7 @@
 // All that Ada's tasking rules ask of the machine: lock, park, wake, start, clock, timer, choose and allocate.
 //
 // The kernel knows nothing of entries or masters. A strand runs until it parks or returns, though it may be moved
-// between threads whenever it parks or yields.
+// between threads whenever it parks or yields. interleaving.h has what the rules say to a checker.
 #pragma once
 
 #include <atomic>
@@ -76,12 +76,13 @@ bool isPreempted(const Strand& self);  // The kernel has asked for attention bec
 bool backOff(Strand& self, std::uint32_t attempt);
 
 // One of the manual's freedoms, as a number below `count`. Zero is the customary way.
-std::uint32_t choose(Strand& self, std::uint32_t count);
+std::uint32_t choose(std::uint32_t count);
 
 std::uint32_t usableProcessors();
 Nanoseconds monotonicTime();
 Nanoseconds unixTime();
-void measureProcessorTime();  // From now on; fibers do not pay for it otherwise.
+bool hasCome(Nanoseconds deadline);  // On the monotonic clock.
+void measureProcessorTime();         // From now on; fibers do not pay for it otherwise.
 Nanoseconds processorTime(const Strand& strand);
 
 using TimerHook = boost::intrusive::list_member_hook<boost::intrusive::link_mode<boost::intrusive::normal_link>>;

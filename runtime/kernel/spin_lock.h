@@ -32,6 +32,7 @@ class SpinLock {
     held_.store(false, std::memory_order_release);
     pauseAtRandom();
   }
+  [[nodiscard]] bool isHeld() const { return held_.load(std::memory_order_relaxed); }
 
  private:
   void lockContended();

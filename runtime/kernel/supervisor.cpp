@@ -13,7 +13,6 @@
 #include <vector>
 
 #include "runtime/exit.h"
-#include "runtime/kernel/substitute.h"
 #include "runtime/kernel/system.h"
 #include "runtime/kernel/timers.h"
 #include "runtime/kernel/trimming.h"
@@ -143,11 +142,7 @@ void supervisor::noteIdle() {
   }
 }
 
-void finish(int status) {
-  if (substitute != nullptr) {
-    substitute->finish(status);
-    return;
-  }
+void supervisor::finish(int status) {
   constexpr int kStatusBits = 0xFF;
   exitStatus = status & kStatusBits;
   supervisor::wake();

@@ -15,6 +15,7 @@ struct Duties {
 // Call it before any thread starts, so that all inherit a mask that leaves the signals to this one.
 bool open();
 int run(const Duties& duties);
+void finish(int status);
 
 void wake();
 void noteIdle();  // From whoever makes `isIdle` true.

@@ -11,8 +11,6 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "runtime/kernel/substitute.h"
-
 namespace pada::kernel {
 
 void SpinLock::lockContended() {
@@ -61,10 +59,6 @@ Nanoseconds readClock(clockid_t clock) {
 }
 
 timespec toTimespec(Nanoseconds time) { return {.tv_sec = time / kSecond, .tv_nsec = time % kSecond}; }
-
-Nanoseconds monotonicTime() { return substitute != nullptr ? substitute->monotonicTime() : readClock(CLOCK_MONOTONIC); }
-
-Nanoseconds unixTime() { return substitute != nullptr ? substitute->unixTime() : readClock(CLOCK_REALTIME); }
 
 bool isReadable(int descriptor) {
   pollfd request{.fd = descriptor, .events = POLLIN, .revents = 0};

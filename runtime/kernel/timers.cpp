@@ -5,7 +5,6 @@
 #include <mutex>
 #include <utility>
 
-#include "runtime/kernel/substitute.h"
 #include "runtime/kernel/supervisor.h"
 #include "runtime/kernel/system.h"
 #include "runtime/kernel/timer_wheel.h"
@@ -84,11 +83,7 @@ Nanoseconds timers::planSleep(Nanoseconds limit, std::vector<int>& descriptors) 
   return supervisorWakesAt;
 }
 
-void armAt(Timer& timer, Nanoseconds deadline) {
-  if (substitute != nullptr) {
-    substitute->armAt(timer, deadline);
-    return;
-  }
+void timers::armAt(Timer& timer, Nanoseconds deadline) {
   std::unique_lock guard(lock);
   timer.key = deadline;
   timer.state.store(Timer::State::kAwaitingTime, std::memory_order_relaxed);
@@ -113,15 +108,7 @@ void armOnInput(Timer& timer, int descriptor) {
   supervisor::wake();
 }
 
-void disarm(Timer& timer) {
-  pauseAtRandom();
-  if (timer.state.load(std::memory_order_acquire) == Timer::State::kIdle) {
-    return;
-  }
-  if (substitute != nullptr) {
-    substitute->disarm(timer);
-    return;
-  }
+void timers::disarm(Timer& timer) {
   const std::lock_guard guard(lock);
   const Timer::State state = timer.state.load(std::memory_order_relaxed);
   if (state == Timer::State::kAwaitingTime) {

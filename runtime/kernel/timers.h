@@ -20,6 +20,8 @@ inline bool areDue() {
 StrandList fireDue();
 StrandList fireReaders(int descriptor);
 
+void armAt(Timer& timer, Nanoseconds deadline);
+void disarm(Timer& timer);
 bool noneIsArmed();
 
 // For the supervisor, which is about to sleep until `limit` at most. Returns when it must wake, and gives it the

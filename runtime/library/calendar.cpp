@@ -2,6 +2,8 @@
 #include <chrono>
 #include <ctime>
 
+#include "runtime/kernel/interleaving.h"
+#include "runtime/kernel/kernel.h"
 #include "runtime/library/imports.h"
 
 namespace pada::library {
@@ -16,7 +18,8 @@ constexpr chrono::sys_days kEpochDay{chrono::floor<chrono::days>(kEpoch)};
 }  // namespace
 
 std::int64_t pada_calendar_clock() {
-  return chrono::nanoseconds(chrono::system_clock::now().time_since_epoch() - kEpoch).count();
+  kernel::interleave({.name = "calendar clock", .kind = kernel::Point::Kind::kUse}, {.topic = kernel::Topic::kClock});
+  return kernel::unixTime() - chrono::nanoseconds(kEpoch).count();
 }
 
 std::int32_t pada_calendar_local_offset(std::int64_t time) {

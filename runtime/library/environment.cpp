@@ -18,6 +18,8 @@ void pada_atomic_add(std::int32_t* count, std::int32_t amount) {
   std::atomic_ref(*count).fetch_add(amount, std::memory_order_relaxed);
 }
 
+void pada_tampering_add(std::int32_t* count, std::int32_t amount) { pada_atomic_add(count, amount); }
+
 abi::Status pada_exceptions_raise(abi::Task* self, const abi::Exception* identity, const char* message,
                                   std::int32_t length, const abi::Site* site) {
   // An empty message may arrive as a null pointer, which to `pada_raise` means that there is none.

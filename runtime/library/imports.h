@@ -13,9 +13,10 @@ extern "C" {
 
 void pada_copy_characters(char* target, const char* source, std::int64_t count);
 
-// ---- Pada.Tampering
+// ---- Pada.Verify and Pada.Tampering. They do the same, but to a checker only the first is progress.
 
 void pada_atomic_add(std::int32_t* count, std::int32_t amount);
+void pada_tampering_add(std::int32_t* count, std::int32_t amount);
 
 // ---- Ada.Exceptions
 

@@ -11,19 +11,18 @@
 namespace pada::tasking {
 namespace {
 
+// A task is blocked from the moment that its call is queued, parked or not, until its timeout comes.
 bool waitsInCancellableCall(const Task& task) {
-  if (!task.parked || task.activity != Activity::kCalling) {
-    return false;
-  }
-  const Call& call = *static_cast<const Call*>(task.awaited);
-  return call.cancellable && isAborted(call);
+  const bool isParkedInCall = task.parked && task.activity == Activity::kCalling;
+  const Call* call = isParkedInCall ? static_cast<const Call*>(task.awaited) : task.ownCall.load();
+  return call != nullptr && call->cancellable && isAborted(*call) && (isParkedInCall || !call->alarm.expired);
 }
 
 // With an aborter, the victim will report to it once its queued call is gone (RM 9.8(15)).
 void makeAbnormal(Task& victim, Task* aborter) {
   victim.lock.lock();
   requestAbort(victim, kWholeTask);
-  if (aborter != nullptr && waitsInCancellableCall(victim)) {
+  if (aborter != nullptr && victim.aborter == nullptr && waitsInCancellableCall(victim)) {
     victim.aborter = aborter;
     ++aborter->outstanding;
   }
@@ -55,7 +54,21 @@ void resetStackLimit(Task& self) {
   }
 }
 
+Status attend(Task& self, std::uint64_t bytes, const Site* site) {
+  if (self.stackLimit.load(std::memory_order_relaxed) == abi::kAttention) {
+    resetStackLimit(self);
+    if (kernel::isPreempted(self)) {
+      yieldProcessor(self);
+    }
+  }
+  if (abortIsDue(self)) {
+    return raiseAbortSignal(self);
+  }
+  return hasStackFor(self, bytes) ? Status::kNormal : raise(self, abi::Check::kStackOverflow, site);
+}
+
 void abortDependents(Master& master) {
+  kernel::interleave({.name = "abort of dependents", .subject = &master}, aborting(*master.owner));
   const std::lock_guard asOneStep(partition.abortLock);
   const std::lock_guard guard(master.owner->familyLock);
   abortFamilies(master, nullptr);
@@ -77,6 +90,7 @@ Status pada_tasks_abort(Task* self, Task* const* tasks, std::uint32_t count, con
   }
   // A victim may need an object that we hold in order to cancel its call, so then we cannot wait for it.
   Task* aborter = self->innermostHeld == nullptr ? self : nullptr;
+  kernel::interleave({.name = "abort statement"});
   partition.abortLock.lock();
   for (Task* victim : std::span(tasks, count)) {
     if (!terminateIfUnactivated(*victim)) {
@@ -89,16 +103,9 @@ Status pada_tasks_abort(Task* self, Task* const* tasks, std::uint32_t count, con
 }
 
 Status pada_attend(Task* self, std::uint64_t bytes, const Site* site) {
-  if (self->stackLimit.load(std::memory_order_relaxed) == abi::kAttention) {
-    resetStackLimit(*self);
-    if (kernel::isPreempted(*self)) {
-      yieldProcessor(*self);
-    }
-  }
-  if (abortIsDue(*self)) {
-    return raiseAbortSignal(*self);
-  }
-  return hasStackFor(*self, bytes) ? Status::kNormal : raise(*self, abi::Check::kStackOverflow, site);
+  kernel::interleave({.name = "loop", .kind = PointKind::kLoop});
+  letAbortIn(*self, "poll");
+  return attend(*self, bytes, site);
 }
 
 }  // extern "C"

@@ -7,6 +7,15 @@
 
 namespace pada::tasking {
 
+inline kernel::Use readingAbortLevel(const Task& task) {
+  return {.topic = Topic::kAbort, .address = &task.abortLevel, .isRoutine = true};
+}
+
+// Of the task, its calls or its dependents.
+inline kernel::Use aborting(const Task& task) {
+  return {.topic = Topic::kAbort, .address = &task.abortLevel, .writes = true};
+}
+
 inline bool defersAbort(const Task& self) { return self.abortDeferral != 0 || self.innermostHeld != nullptr; }
 
 inline bool abortIsDue(const Task& self) { return self.abortLevel != kNotAborted && !defersAbort(self); }
@@ -28,29 +37,60 @@ inline Status raiseAbortSignal(Task& self) {
   return Status::kPropagating;
 }
 
-// An abort completion point.
-inline Status completeAbort(Task& self, Status pending = Status::kNormal) {
+// An abort may come here, unless the task would not notice it.
+[[gnu::always_inline]] inline void letAbortIn(const Task& self, const char* point, kernel::Subject subject = {}) {
+  kernel::pauseAtRandom();
+  if (kernel::isChecked && self.abortLevel == kNotAborted && !defersAbort(self)) [[unlikely]] {
+    kernel::interleave({.name = point, .kind = PointKind::kUse, .subject = subject}, readingAbortLevel(self));
+  }
+}
+
+// An abort completion point, for a caller that has just let the abort in.
+inline Status takeAbort(Task& self, Status pending = Status::kNormal) {
   return abortIsDue(self) ? raiseAbortSignal(self) : pending;
 }
 
-// The start of a potentially blocking operation (RM 9.5.1, H.5), which is a completion point too.
-inline Status beginBlockingOperation(Task& self, const Site* site) {
+// An abort completion point.
+inline Status completeAbort(Task& self, Status pending = Status::kNormal) {
+  letAbortIn(self, "completion point", pending);
+  return takeAbort(self, pending);
+}
+
+// The start of a potentially blocking operation (RM 9.5.1, H.5), which is a completion point too. This one is for an
+// operation that does nothing before its next completion point but wait.
+inline Status beginWait(Task& self, const Site* site) {
   if (self.innermostHeld != nullptr && partition.detectBlocking) [[unlikely]] {
     return raise(self, abi::pada_program_error, "potentially blocking operation in a protected action", site);
   }
-  return completeAbort(self);
+  return takeAbort(self);
 }
 
-// With the task's lock held. The caller goes on to wake it.
-inline void requestAbort(Task& task, AbortLevel level) {
+inline Status beginBlockingOperation(Task& self, const Site* site) {
+  letAbortIn(self, "start of a blocking operation");
+  return beginWait(self, site);
+}
+
+// With the task's lock held. The caller goes on to wake it. This is for a task that cannot be anywhere but in its
+// present wait; any other needs `requestAbort`.
+inline void lowerAbortLevel(Task& task, AbortLevel level) {
   if (level < task.abortLevel.load(std::memory_order_relaxed)) {
     task.abortLevel.store(level, std::memory_order_release);
     task.stackLimit.store(abi::kAttention, std::memory_order_release);
   }
 }
 
+inline void requestAbort(Task& task, AbortLevel level) {
+  if (level != kNotAborted) {
+    kernel::noteUse(aborting(task));
+    lowerAbortLevel(task, level);
+  }
+}
+
 // Lets compiled code run on, unless an abort is waiting for the end of an abort-deferred operation.
 void resetStackLimit(Task& self);
+
+// As `pada_attend`, for a caller that has just let the abort in.
+Status attend(Task& self, std::uint64_t bytes, const Site* site);
 
 void abortDependents(Master& master);
 

@@ -1,10 +1,10 @@
 // Simple, conditional and timed entry calls, and requeue.
 #include "runtime/tasking/calls.h"
 
+#include <mutex>
 #include <new>
 
 #include "runtime/kernel/returns.h"
-#include "runtime/kernel/substitute.h"
 #include "runtime/tasking/abort.h"
 #include "runtime/tasking/delays.h"
 #include "runtime/tasking/object_lock.h"
@@ -14,9 +14,16 @@
 namespace pada::tasking {
 namespace {
 
+constexpr Nanoseconds kNoDeadline = 0;
+
 // A requeue with abort is a completion point for the call (RM 9.5.4(14)).
 [[gnu::noinline]] void requeue(Task& self, Call& call) {
+  if (self.requeue.withAbort) {  // The entry body may have given the caller time to be aborted.
+    kernel::interleave({.name = "requeue with abort", .kind = PointKind::kUse, .subject = &call},
+                       readingAbortLevel(*call.caller));
+  }
   const Requeue request = self.requeue;
+  self.requeue.target.entry = nullptr;
   call.caller->lock.lock();
   call.target = request.target;
   call.withAbort = request.withAbort;
@@ -29,9 +36,7 @@ namespace {
   } else if (!targetsTask(call)) {
     requeueOnObject(self, call, request.site);
   } else {
-    if (kernel::substitute != nullptr && self.innermostHeld != nullptr) {
-      kernel::substitute->interleave(self, &call, nullptr);
-    }
+    kernel::interleave({.name = "requeue on a task", .subject = &call});
     if (Task* acceptor = requeueOnTask(self, call)) {
       kernel::resume(*acceptor);
     }
@@ -42,10 +47,24 @@ namespace {
 void address(Call& call, const volatile abi::EntryTarget& target, void* parameters) {
   call.target = {.entry = target.entry, .owner = target.owner, .queue = target.queue, .member = target.member};
   call.parameters = parameters;
+  if (call.triggers == kNotAborted) {
+    call.caller->ownCall.store(&call, std::memory_order_release);
+  }
+}
+
+[[gnu::pure]] const ProtectedObject* objectCalledBy(const Call& call) {
+  return targetsTask(call) ? nullptr : static_cast<const ProtectedObject*>(call.target.owner);
 }
 
 bool hasWaitedEnough(const Call& call, Until until) {
   return isOver(call) || (until == Until::kOverOrCancellable && call.wasCancellable);
+}
+
+// The call stays queued until its caller gets round to this, and may be served meanwhile.
+[[gnu::noinline]] void cancelLater(Task& self, Call& call) {
+  kernel::interleave({.name = "cancellation", .subject = &call});
+  self.lock.lock();
+  tryToCancel(self, call);
 }
 
 [[gnu::always_inline]] inline void waitFor(Task& self, Call& call, Until until, Task* acceptor) {
@@ -56,7 +75,8 @@ bool hasWaitedEnough(const Call& call, Until until) {
       break;
     }
     if (call.cancellable && shouldCancel(call)) [[unlikely]] {
-      targetsTask(call) ? cancelOnTask(self, call) : cancelOnObject(self, call);
+      self.lock.unlock();
+      cancelLater(self, call);
       continue;
     }
     if (self.aborter != nullptr) [[unlikely]] {
@@ -67,6 +87,12 @@ bool hasWaitedEnough(const Call& call, Until until) {
     // An acceptor cannot have run yet, so with one we always get here at the first pass.
     park(self, Activity::kCalling, &call, call.site, std::exchange(acceptor, nullptr));
   }
+  if (partition.hasAborters) [[unlikely]] {
+    const std::lock_guard guard(self.lock);
+    self.ownCall.store(nullptr, std::memory_order_relaxed);
+  } else {
+    self.ownCall.store(nullptr, std::memory_order_relaxed);
+  }
   if (self.aborter != nullptr) [[unlikely]] {
     releaseAborter(self);
   }
@@ -75,6 +101,12 @@ bool hasWaitedEnough(const Call& call, Until until) {
 }  // namespace
 
 void finishCall(const Task* self, Call& call, Progress progress) {
+  if (call.triggers != kNotAborted && progress != Progress::kCancelled) [[unlikely]] {
+    // A record's alignment leaves room for the progress.
+    kernel::interleave({.name = "completion of a trigger",
+                        .kind = PointKind::kSequel,
+                        .subject = kernel::Subject(&call).bits | kernel::Subject(progress).bits});
+  }
   observe(progress == Progress::kCancelled ? CallEvent::kCancelled : CallEvent::kFinished, call);
   Task& caller = *call.caller;
   if (&caller == self && call.triggers == kNotAborted) {
@@ -82,6 +114,7 @@ void finishCall(const Task* self, Call& call, Progress progress) {
     return;
   }
   caller.lock.lock();
+  call.isFinishedByCaller = &caller == self;
   if (call.wasCancellable && progress != Progress::kCancelled) {
     requestAbort(caller, call.triggers);
   }
@@ -122,23 +155,27 @@ Call* acquireCall(Task& self, const Site* site) {
   call->triggers = call->alarm.aborts = kNotAborted;
   call->progress.store(Progress::kUnderWay, std::memory_order_relaxed);
   call->withAbort = true;
-  call->cancellable = call->wasCancellable = call->withdrawn = call->alarm.expired = false;
+  call->cancellable = call->wasCancellable = call->withdrawn = call->isFinishedByCaller = false;
+  call->alarm.expired = false;
   return call;
 }
 
 void releaseCall(Task& self, Call& call) { call.outer = std::exchange(self.spareCalls, &call); }
 
 void freeSpareCalls(Task& task) {
-  while (Call* call = task.spareCalls) {
-    task.spareCalls = call->outer;
-    if (call != &task.firstCall) {
-      kernel::deallocate(call);
+  for (Call* call = std::exchange(task.spareCalls, nullptr); call != nullptr;) {
+    Call& spare = *std::exchange(call, call->outer);
+    if (&spare == &task.firstCall) {
+      releaseCall(task, spare);
+    } else {
+      kernel::deallocate(&spare);
     }
   }
 }
 
 Task* issueCall(Task& self, Call& call, const abi::EntryTarget& target, void* parameters) {
   address(call, target, parameters);
+  kernel::interleave({.name = "entry call", .subject = &call, .object = objectCalledBy(call)});
   observe(CallEvent::kMade, call);
   if (targetsTask(call)) {
     return callTask(self, call);
@@ -147,15 +184,26 @@ Task* issueCall(Task& self, Call& call, const abi::EntryTarget& target, void* pa
   return nullptr;
 }
 
+void tryToCancel(Task& self, Call& call) {
+  if (isOver(call) || !call.cancellable) {
+    self.lock.unlock();
+  } else if (targetsTask(call)) {
+    cancelOnTask(self, call);
+  } else {
+    cancelOnObject(self, call);
+  }
+}
+
 void awaitCall(Task& self, Call& call, Until until, Task* acceptor) { waitFor(self, call, until, acceptor); }
 
 CallOutcome outcomeOf(Task& self, Call& call) {
+  letAbortIn(self, "end of a call", &call);
   releaseCall(self, call);
   const Progress progress = call.progress.load(std::memory_order_relaxed);
   if (progress == Progress::kFailed) [[unlikely]] {
     awaitAbortUnderWay();
   }
-  if (completeAbort(self) != Status::kNormal) [[unlikely]] {
+  if (takeAbort(self) != Status::kNormal) [[unlikely]] {
     return CallOutcome::kPropagating;
   }
   if (progress == Progress::kFailed) [[unlikely]] {
@@ -169,17 +217,23 @@ extern "C" {
 
 [[gnu::flatten]] CallOutcome pada_entry_call(Task* self, const abi::EntryTarget* target, void* parameters, Wait wait,
                                              std::int64_t time, const Site* site) {
-  Call* call = beginBlockingOperation(*self, site) == Status::kNormal ? acquireCall(*self, site) : nullptr;
+  if (beginBlockingOperation(*self, site) != Status::kNormal) [[unlikely]] {
+    return CallOutcome::kPropagating;
+  }
+  const Nanoseconds deadline = isTimed(wait) ? deadlineOf(wait, time).value_or(kNoDeadline) : kNoDeadline;
+  Call* call = acquireCall(*self, site);
   if (call == nullptr) [[unlikely]] {
     return CallOutcome::kPropagating;
   }
-  const std::optional<Nanoseconds> deadline = isTimed(wait) ? deadlineOf(wait, time) : std::nullopt;
-  const bool isConditional = isTimed(wait) && !deadline;
+  const bool isConditional = isTimed(wait) && deadline == kNoDeadline;
   call->alarm.expired = isConditional;
+  if (deadline != kNoDeadline) {
+    call->alarm.key = deadline;  // Where a checker that keeps no clock can count it down.
+  }
   Task* acceptor = issueCall(*self, *call, *target, parameters);
-  const bool needsAlarm = deadline && !isOver(*call);
+  const bool needsAlarm = deadline != kNoDeadline && !isOver(*call);
   if (needsAlarm) {
-    setAlarm(call->alarm, *deadline);
+    setAlarm(call->alarm, call->alarm.key);
   }
   waitFor(*self, *call, Until::kOver, acceptor);
   if (needsAlarm) {

@@ -34,10 +34,13 @@ inline bool noteQueued(Call& call) {
 // A record for a call by `self`, which must give it back with `releaseCall`. Null means that Storage_Error propagates.
 Call* acquireCall(Task& self, const Site* site);
 void releaseCall(Task& self, Call& call);
-void freeSpareCalls(Task& task);
+void freeSpareCalls(Task& task);  // All but the one that is part of the task.
 
 // Presents a new call to its target. Returns an acceptor that the caller has to resume, if there is one.
 Task* issueCall(Task& self, Call& call, const abi::EntryTarget& target, void* parameters);
+
+// Tries once. Takes `self.lock` held and returns with it released.
+void tryToCancel(Task& self, Call& call);
 
 enum class Until : std::uint8_t { kOver, kOverOrCancellable };
 // Cancels the call if that becomes due and is allowed. The acceptor is `issueCall`'s result.

@@ -33,16 +33,18 @@ Nanoseconds saturatingAdd(Nanoseconds left, Nanoseconds right) {
 }  // namespace
 
 std::optional<Nanoseconds> deadlineOf(Wait wait, std::int64_t time) {
-  if (wait == Wait::kNever) {
+  if (wait == Wait::kNever || (wait == Wait::kRelative && time <= 0)) {
     return std::nullopt;
   }
-  if (wait == Wait::kUntilRealTime) {
-    return time > kernel::monotonicTime() ? std::optional(time) : std::nullopt;
+  kernel::interleave({.name = "deadline", .kind = PointKind::kUse}, {.topic = Topic::kClock, .isRoutine = true});
+  if (wait == Wait::kRelative) {
+    return saturatingAdd(kernel::monotonicTime(), time);
   }
   if (wait == Wait::kUntilCalendar) {  // Reading the calendar first errs on the late side, as the manual requires.
-    time = saturatingAdd(time, (abi::kCalendarEpochSeconds * kernel::kSecond) - kernel::unixTime());
+    const Nanoseconds rest = saturatingAdd(time, (abi::kCalendarEpochSeconds * kernel::kSecond) - kernel::unixTime());
+    time = saturatingAdd(kernel::monotonicTime(), rest);
   }
-  return time > 0 ? std::optional(saturatingAdd(kernel::monotonicTime(), time)) : std::nullopt;
+  return kernel::hasCome(time) ? std::nullopt : std::optional(time);
 }
 
 void setAlarm(Alarm& alarm, Nanoseconds deadline) {
@@ -53,7 +55,7 @@ void setAlarm(Alarm& alarm, Nanoseconds deadline) {
 extern "C" {
 
 Status pada_delay(Task* self, Wait wait, std::int64_t time, const Site* site) {
-  if (const Status status = beginBlockingOperation(*self, site); status != Status::kNormal) {
+  if (const Status status = beginWait(*self, site); status != Status::kNormal) {
     return status;
   }
   const std::optional<Nanoseconds> deadline = deadlineOf(wait, time);

@@ -70,11 +70,15 @@ bool allAreIdle(Master& master) {
 void chooseTerminateAlternatives(Master& master) {
   forEachDependent(master, [](Task& task) {
     const std::lock_guard guard(task.lock);
-    if (isIdle(task)) {
-      task.choseTerminate = true;
+    if (!isIdle(task)) {
+      task.isWitness = true;
+      return true;
+    }
+    task.choseTerminate = true;
+    if (task.isDaemon) {
       requestAbort(task, kWholeTask);
     } else {
-      task.isWitness = true;
+      lowerAbortLevel(task, kWholeTask);
     }
     return true;
   });
@@ -133,6 +137,12 @@ void awaitDependents(Task& self, Master& master) {
       guard.lock();
       continue;
     }
+    const LocalNote note(self, hasAborted);
+    if (needsALook(master)) {
+      guard.unlock();
+      kernel::interleave({.name = "terminate alternatives", .subject = &master});
+      guard.lock();
+    }
     if (needsALook(master)) {
       master.hasWitness = true;
       if (allAreIdle(master)) {
@@ -140,7 +150,6 @@ void awaitDependents(Task& self, Master& master) {
       }
     }
     guard.unlock();
-    const LocalNote note(self, hasAborted);
     parkUntil(self, Activity::kAwaiting, &master, nullptr,
               [&] { return std::exchange(self.signalled, false) || (!hasAborted && abortIsDue(self)); });
     guard.lock();

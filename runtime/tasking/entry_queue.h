@@ -7,6 +7,8 @@
 
 namespace pada::tasking {
 
+inline constexpr kernel::Use kReadingPriorities{.topic = Topic::kPriorities, .isRoutine = true};
+
 inline bool isQueued(const Call& call) { return call.next != nullptr; }
 
 // Into a queue that is not empty.
@@ -54,8 +56,6 @@ inline void removeFromQueue(Call& call) {
 // Picks the queue to serve from the open ones that have callers, which are offered in textual order.
 class QueueChooser {
  public:
-  explicit QueueChooser(Task& self) : self_(self) {}
-
   [[nodiscard]] bool wouldTake(EntryQueue& queue) const {
     if (partition.priorityQueuing) [[unlikely]] {
       followPriorityChanges(queue);
@@ -72,16 +72,12 @@ class QueueChooser {
   // False if an earlier queue is kept. Where any will do, the kernel says whether to pass that one over.
   bool take(EntryQueue& queue) {
     const QueueOrder order = partition.queueOrder;
-    if (chosen_ != nullptr && !partition.priorityQueuing && order == QueueOrder::kAny &&
-        kernel::choose(self_, 2) == 0) {
+    if (chosen_ != nullptr && !partition.priorityQueuing && order == QueueOrder::kAny && kernel::choose(2) == 0) {
       isFinal_ = true;
       return false;
     }
     chosen_ = &queue;
     isFinal_ = !partition.priorityQueuing && order == QueueOrder::kTextual;
-    if (!isFinal_) [[unlikely]] {
-      self_.candidateQueue = &queue;
-    }
     return true;
   }
 
@@ -89,7 +85,6 @@ class QueueChooser {
   [[nodiscard]] Call* call() const { return chosen_ == nullptr ? nullptr : chosen_->first; }
 
  private:
-  Task& self_;
   EntryQueue* chosen_ = nullptr;
   bool isFinal_ = false;
 };

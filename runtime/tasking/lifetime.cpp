@@ -9,6 +9,8 @@
 #include "runtime/tasking/abort.h"
 #include "runtime/tasking/calls.h"
 #include "runtime/tasking/dependents.h"
+#include "runtime/tasking/entry_queue.h"
+#include "runtime/tasking/local_note.h"
 #include "runtime/tasking/masters.h"
 #include "runtime/tasking/rendezvous.h"
 #include "runtime/tasking/reports.h"
@@ -20,6 +22,10 @@ namespace {
 
 constexpr std::uint64_t kMostQueues = std::uint64_t{1} << 28;
 constexpr std::int64_t kLargestStack = std::int64_t{1} << 46;
+
+kernel::Use advancing(const Task& self) {
+  return {.topic = Topic::kStage, .address = &self.stage, .writes = true, .isRoutine = true};
+}
 
 // The activator goes on only when it sees the count at zero under its lock, which the last task holds to get it there.
 void countActivation(Task& activator) {
@@ -68,7 +74,11 @@ bool initiateActivation(Task& task, Task& activator) {
 
 bool bodiesAreElaborated(const abi::ActivationChain& chain) {
   for (const Task* task = chain.first; task != nullptr; task = task->nextInChain) {
-    if (task->bodyIsElaborated != nullptr && !*task->bodyIsElaborated) {
+    if (task->bodyIsElaborated == nullptr) {
+      continue;
+    }
+    kernel::noteUse({.topic = Topic::kElaboration, .address = task->bodyIsElaborated});
+    if (!*task->bodyIsElaborated) {
       return false;
     }
   }
@@ -125,18 +135,23 @@ Task* newTask(std::uint64_t queueCount) {
 void freeTask(Task& task) { kernel::deallocate(&task); }
 
 void runTask(Task& self) {
+  letAbortIn(self, "start of a task");
   resetStackLimit(self);
-  Status status = completeAbort(self);
+  Status status = takeAbort(self);
   if (status == Status::kNormal) {
     status = self.body(&self, self.link, self.object);
   }
-  completeTask(self);
   const bool failed = isException(self, status);
-  reportDeathOnce(self, status);
-  auditEndingTask(self, status);
-  runTerminationHandler(self, status);
+  {
+    const LocalNote note(self, status);
+    completeTask(self);
+    reportDeathOnce(self, status);
+    auditEndingTask(self, status);
+    runTerminationHandler(self, status);
+  }
   freeSecondaryStack(self);
   freeSpareCalls(self);
+  kernel::interleave({.name = "termination", .kind = PointKind::kTermination, .subject = failed}, advancing(self));
   observe(TaskEvent::kEnded, self);
   kernel::retire(self);
   self.lock.lock();
@@ -149,15 +164,28 @@ void failToStartTask(Task& task) {
 }
 
 void completeTask(Task& self) {
-  if (self.stage.load(std::memory_order_relaxed) < Stage::kCompleted) {
-    self.lock.lock();
-    self.stage.store(Stage::kCompleted, std::memory_order_release);
-    self.completedAbnormally = self.abortLevel == kWholeTask && !self.choseTerminate;
-    refuseCallers(self);
+  if (self.stage.load(std::memory_order_relaxed) >= Stage::kCompleted) {
+    return;
   }
+  letAbortIn(self, "abort before completion");
+  if (self.queueCount != 0) {
+    kernel::interleave({.name = "completion of a task with entries"}, advancing(self));
+  } else {
+    kernel::interleave({.name = "completion", .kind = PointKind::kUse}, advancing(self));
+  }
+  self.lock.lock();
+  self.stage.store(Stage::kCompleted, std::memory_order_release);
+  self.completedAbnormally = self.abortLevel == kWholeTask && !self.choseTerminate;
+  refuseCallers(self);
+}
+
+Stage askForStage(const Task& task) {
+  kernel::interleave({.name = "question about a stage"}, {.topic = Topic::kStage, .address = &task.stage});
+  return task.stage;
 }
 
 bool terminateIfUnactivated(Task& task) {
+  kernel::interleave({.name = "end of an unactivated task", .subject = &task});
   Stage stage = Stage::kCreated;
   if (!task.stage.compare_exchange_strong(stage, Stage::kCompleted)) {
     return false;
@@ -173,6 +201,9 @@ Task* pada_task_create(Task* self, const abi::TaskRequest* request) {
   if (self->innermostHeld != nullptr && beginBlockingOperation(*self, request->site) != Status::kNormal) {
     return nullptr;
   }
+  // An abort of the master reaches only the dependents that it has by then.
+  kernel::interleave({.name = "creation", .kind = PointKind::kUse}, readingAbortLevel(*request->master->owner));
+  kernel::interleave({.name = "priority of a new task", .kind = PointKind::kUse}, kReadingPriorities);
   Task* task = newTask(request->queueCount);
   if (task == nullptr) {
     raise(*self, abi::pada_storage_error, "no memory for a task", request->site);
@@ -204,8 +235,11 @@ Status pada_tasks_activate(Task* self, abi::ActivationChain* chain, const Site* 
     return Status::kNormal;
   }
   Status status = beginBlockingOperation(*self, site);
-  if (status == Status::kNormal && !bodiesAreElaborated(*chain)) {
-    status = raise(*self, abi::Check::kElaboration, site);
+  if (status == Status::kNormal) {
+    kernel::interleave({.name = "activation"});
+    if (!bodiesAreElaborated(*chain)) {
+      status = raise(*self, abi::Check::kElaboration, site);
+    }
   }
   if (status != Status::kNormal) {
     abi::pada_tasks_abandon(self, chain);
@@ -232,6 +266,7 @@ void pada_tasks_hand_over(Task* /*self*/, abi::ActivationChain* chain, abi::Acti
 }
 
 Status pada_activation_complete(Task* self) {
+  kernel::interleave({.name = "end of activation", .kind = PointKind::kUse}, advancing(*self));
   self->stage.store(Stage::kRunning, std::memory_order_release);
   reportActivation(*self, false);
   return completeAbort(*self);
@@ -254,14 +289,14 @@ void pada_task_release(Task* /*self*/, Task* task) {
 }
 
 bool pada_task_callable(Task* /*self*/, Task* task) {
-  if (isCallable(*task)) {
+  if (askForStage(*task) < Stage::kCompleted && isCallable(*task)) {
     return true;
   }
   awaitAbortUnderWay();
   return false;
 }
 
-bool pada_task_terminated(Task* /*self*/, Task* task) { return task->stage == Stage::kTerminated; }
+bool pada_task_terminated(Task* /*self*/, Task* task) { return askForStage(*task) == Stage::kTerminated; }
 
 std::int64_t pada_task_storage_size(Task* /*self*/, Task* task) { return static_cast<std::int64_t>(task->stackSize); }
 

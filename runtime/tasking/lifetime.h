@@ -15,6 +15,9 @@ void failToStartTask(Task& task);
 // Makes the task completed and refuses its callers. Does nothing the second time.
 void completeTask(Task& self);
 
+// For a program that asks. The answer may be out of date at once.
+Stage askForStage(const Task& task);
+
 // False if the task's activation has been initiated.
 bool terminateIfUnactivated(Task& task);
 

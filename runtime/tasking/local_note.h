@@ -2,23 +2,19 @@
 // task has stopped, and that those do not imply, must be noted for as long as it lives. A real run only tests a flag.
 #pragma once
 
-#include <cstdint>
-
-#include "runtime/kernel/substitute.h"
 #include "runtime/tasking/task.h"
 
 namespace pada::tasking {
 
 class LocalNote {
  public:
-  LocalNote(Task& self, std::uintptr_t value) : self_(self) {
-    if (kernel::substitute != nullptr) [[unlikely]] {
-      link_ = {.value = value, .outer = std::exchange(self.innermostNote, &link_)};
+  LocalNote(Task& self, kernel::Subject value) : self_(self) {
+    if (kernel::isChecked) [[unlikely]] {
+      link_ = {.value = value.bits, .outer = std::exchange(self.innermostNote, &link_)};
     }
   }
-  LocalNote(Task& self, const void* address) : LocalNote(self, reinterpret_cast<std::uintptr_t>(address)) {}
   ~LocalNote() {
-    if (kernel::substitute != nullptr) [[unlikely]] {
+    if (kernel::isChecked) [[unlikely]] {
       self_.innermostNote = self_.innermostNote->outer;
     }
   }

@@ -29,11 +29,9 @@ void terminateUnactivatedDependents(Task& self, Master& master) {
 }
 
 Status finalize(Task& self, const Finalizer& finalizer) {
-  const Requeue requeue = self.requeue;  // The finalizer may serve entry bodies that make requeues of their own.
   ++self.abortDeferral;
   const Status status = finalizer.function(&self, finalizer.link, finalizer.object);
   --self.abortDeferral;
-  self.requeue = requeue;
   return status;
 }
 
@@ -81,8 +79,14 @@ Status pada_master_leave(Task* self, Master* master, Status pending) {
   return completeAbort(*self, leaveMaster(*self, *master, pending));
 }
 
-void pada_finalizer_attach(Task* /*self*/, Master* master, Finalizer* finalizer, abi::FinalizeFunction function,
-                           void* link, void* object) {
+// The objects that several tasks allocate are finalized in the reverse of the order in which they get here.
+void pada_finalizer_attach(Task* self, Master* master, Finalizer* finalizer, abi::FinalizeFunction function, void* link,
+                           void* object) {
+  kernel::interleave({.name = "attachment of a finalizer", .kind = PointKind::kUse},
+                     {.topic = Topic::kFinalizers,
+                      .address = &master->newestFinalizer,
+                      .writes = true,
+                      .isRoutine = master->owner == self});
   const std::lock_guard guard(master->owner->familyLock);
   *finalizer = {
       .master = master, .older = master->newestFinalizer, .function = function, .link = link, .object = object};

@@ -7,7 +7,6 @@
 
 #include <mutex>
 
-#include "runtime/kernel/substitute.h"
 #include "runtime/tasking/delays.h"
 #include "runtime/tasking/exceptions.h"
 
@@ -86,9 +85,9 @@ void markHeldObjects(Task& self) {
 }
 
 void lockContendedObject(Task& self, ProtectedObject& object, const Site* site) {
-  if (kernel::substitute != nullptr) {  // It tries every order of contenders, so they need no line.
+  if (kernel::isChecked) {  // A checker tries every order of contenders, so they need no line.
     while (!tryLockObject(self, object)) {
-      kernel::substitute->interleave(self, &object, &object);
+      kernel::interleave({.kind = PointKind::kContention, .object = &object});
     }
     return;
   }
@@ -129,11 +128,22 @@ void handOverObject(ProtectedObject& object) {
   unlockAndWake(*first);
 }
 
-extern "C" Status pada_protected_lock(Task* self, ProtectedObject* object, const Site* site) {
-  if (partition.detectBlocking && holds(*self, *object)) {
-    return raise(*self, abi::pada_program_error, "external call on a protected object that the task already holds",
-                 site);
+Status refuseSecondEntry(Task& self, const ProtectedObject& object, const Site* site) {
+  for (ProtectedObject* held = self.innermostHeld; partition.detectBlocking && held != nullptr;
+       held = held->outerHeld) {
+    if (&objectBehind(*held) == &object) {
+      return raise(self, abi::pada_program_error, "external call on a protected object that the task already holds",
+                   site);
+    }
   }
+  return Status::kNormal;
+}
+
+extern "C" Status pada_protected_lock(Task* self, ProtectedObject* object, const Site* site) {
+  if (const Status status = refuseSecondEntry(*self, *object, site); status != Status::kNormal) {
+    return status;
+  }
+  kernel::interleave({.name = "protected procedure", .object = object});
   lockContendedObject(*self, *object, site);
   return Status::kNormal;
 }

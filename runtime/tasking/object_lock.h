@@ -11,6 +11,7 @@ namespace pada::tasking {
 inline constexpr std::uint32_t kHasCallers = 1;
 inline constexpr std::uint32_t kHolderAway = 2;  // It has parked or yielded during this protected action.
 inline constexpr std::uint32_t kContended = 4;
+inline constexpr std::uint32_t kIsStandIn = 8;  // Its `link` is the object; see protected_functions.cpp.
 
 inline void setServiceFlags(ProtectedObject& object, std::uint32_t set, std::uint32_t clear) {
   const std::uint32_t flags = object.needsService.load(std::memory_order_relaxed);
@@ -20,6 +21,18 @@ inline void setServiceFlags(ProtectedObject& object, std::uint32_t set, std::uin
 inline bool holds(const Task& self, const ProtectedObject& object) {
   return object.owner.load(std::memory_order_acquire) == &self;
 }
+
+inline bool isStandIn(const ProtectedObject& held) {
+  return (held.needsService.load(std::memory_order_relaxed) & kIsStandIn) != 0;
+}
+
+// For a member of a task's chain of held objects.
+inline ProtectedObject& objectBehind(ProtectedObject& held) {
+  return isStandIn(held) ? *static_cast<ProtectedObject*>(held.link) : held;
+}
+
+// Under Detect_Blocking, raises Program_Error if the task is inside the object already (RM H.5).
+Status refuseSecondEntry(Task& self, const ProtectedObject& object, const Site* site);
 
 inline bool tryLockObject(Task& self, ProtectedObject& object) {
   Task* nobody = nullptr;

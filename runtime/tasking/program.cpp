@@ -4,6 +4,7 @@
 #include "runtime/exit.h"
 #include "runtime/tasking/abort.h"
 #include "runtime/tasking/lifetime.h"
+#include "runtime/tasking/local_note.h"
 #include "runtime/tasking/masters.h"
 #include "runtime/tasking/reports.h"
 #include "runtime/tasking/termination_handlers.h"
@@ -22,6 +23,7 @@ int runEnvironment(Task& self) {
   Master& libraryMaster = partition.libraryMaster;
   libraryMaster.owner = &self;
   Status status = partition.program->elaborateAndRun(&self, &libraryMaster);
+  const LocalNote note(self, status);
   completeTask(self);
   // Its handler belongs to an object of the library, so the call comes before those are finalized.
   endDependents(self, libraryMaster, status);
@@ -78,6 +80,7 @@ extern "C" int pada_start(const abi::Program* program, int argumentCount, char**
   partition.environment = environment;
   partition.priorityQueuing = program->priorityQueuing;
   partition.detectBlocking = program->detectBlocking;
+  partition.hasAborters = !program->hasNoAbortStatement;
   return kernel::run(*environment, {.run = run, .failToStart = failToStart, .describeTasks = describeTasks});
 }
 

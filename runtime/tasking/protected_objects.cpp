@@ -2,9 +2,9 @@
 // not by the size of its entry families.
 #include "runtime/tasking/protected_objects.h"
 
+#include <mutex>
 #include <tuple>
 
-#include "runtime/kernel/substitute.h"
 #include "runtime/tasking/abort.h"
 #include "runtime/tasking/calls.h"
 #include "runtime/tasking/entry_queue.h"
@@ -69,11 +69,15 @@ void executeBody(Task& self, ProtectedObject& object, Call& call) {
 }
 
 Call* selectCall(Task& self, ProtectedObject& object) {
-  QueueChooser chooser(self);
+  if (partition.priorityQueuing && object.firstOccupied != nullptr) [[unlikely]] {
+    kernel::interleave({.name = "priorities of queued calls", .kind = PointKind::kUse}, kReadingPriorities);
+  }
+  QueueChooser chooser;
   for (EntryQueue* queue = object.firstOccupied; queue != nullptr && !chooser.isFinal(); queue = queue->nextOccupied) {
     if (!chooser.wouldTake(*queue)) {
       continue;
     }
+    const LocalNote note(self, chooser.call());
     const abi::Barrier barrier = evaluateBarrier(self, object, *queue->first);
     if (barrier == abi::Barrier::kRaised) [[unlikely]] {
       failCallers(object, kBarrierRaised);
@@ -127,7 +131,12 @@ void removeCancelledCall(ProtectedObject& object, Call& call) {
 }  // namespace
 
 [[gnu::flatten]] void queueOwnCall(Task& self, Call& call) {
+  std::unique_lock guard(self.lock, std::defer_lock);
+  if (partition.hasAborters) [[unlikely]] {
+    guard.lock();
+  }
   if (shouldCancel(call)) {
+    guard = {};
     finishCall(&self, call, Progress::kCancelled);
   } else {
     enqueue(objectOf(call), call);
@@ -138,6 +147,7 @@ void removeCancelledCall(ProtectedObject& object, Call& call) {
 [[gnu::flatten]] void endProtectedAction(Task& self, ProtectedObject& object) {
   while (Call* call = selectCall(self, object)) {
     const LocalNote note(self, call);
+    kernel::interleave({.name = "cycle of requeues", .kind = PointKind::kLoop});
     dequeue(object, *call);
     executeBody(self, object, *call);
   }
@@ -167,9 +177,7 @@ void requeueOnObject(Task& self, Call& call, const Site* site) {
     failCall(call, abi::pada_storage_error, "stack overflow in a chain of requeues");
     return;
   }
-  if (kernel::substitute != nullptr) {
-    kernel::substitute->interleave(self, &call, &object);
-  }
+  kernel::interleave({.name = "requeue on a protected object", .object = &object});
   lockObject(self, object, site);
   if (!serveIfOpen(self, object, call)) {
     queueRequeuedCall(self, object, call, false);
@@ -209,15 +217,17 @@ Status pada_protected_leave(Task* self, ProtectedObject* object, Status pending)
     const PreservedOccurrence preserved(*self, pending);
     endProtectedAction(*self, *object);
   }
+  letAbortIn(*self, "end of a protected action");
   if (pending == Status::kNormal && self->stackLimit.load(std::memory_order_relaxed) == abi::kAttention) {
-    return abi::pada_attend(self, 0, nullptr);
+    return attend(*self, 0, nullptr);
   }
-  return completeAbort(*self, pending);
+  return takeAbort(*self, pending);
 }
 
 // Taking the lock also waits for a task that has served our call but has not yet left the object.
 void pada_protected_finalize(Task* self, ProtectedObject* object) {
   for (;;) {
+    kernel::interleave({.name = "finalization of a protected object", .object = object});
     lockObject(*self, *object, nullptr);
     failCallers(*object, "the protected object was finalized while the call was queued");
     const bool isUnused = object->cancellers == 0;

@@ -11,6 +11,7 @@
 #include "runtime/tasking/delays.h"
 #include "runtime/tasking/dependents.h"
 #include "runtime/tasking/entry_queue.h"
+#include "runtime/tasking/local_note.h"
 
 namespace pada::tasking {
 namespace {
@@ -82,7 +83,7 @@ void lockBoth(Task& first, Task& second) {
 
 // With `self.lock` held. Sets `chosenAlternative` if there is a call.
 Call* takeQueuedCall(Task& self, Alternatives alternatives) {
-  QueueChooser chooser(self);
+  QueueChooser chooser;
   for (std::int32_t index = 0; const abi::AcceptAlternative& alternative : alternatives) {
     EntryQueue* queue = alternative.target.queue;
     if (queue != nullptr && queue->length != 0 && chooser.wouldTake(*queue) && chooser.take(*queue)) {
@@ -101,11 +102,11 @@ Call* takeQueuedCall(Task& self, Alternatives alternatives) {
 }
 
 // False if every alternative is closed. Where two name the same entry, either may be chosen.
-bool markOpenQueues(Task& self, Alternatives alternatives) {
+bool markOpenQueues(Alternatives alternatives) {
   bool anyIsOpen = false;
   for (std::uint32_t index = 0; const abi::AcceptAlternative& alternative : alternatives) {
     EntryQueue* queue = alternative.target.queue;
-    if (queue != nullptr && (queue->openAlternative == 0 || kernel::choose(self, 2) != 0)) {
+    if (queue != nullptr && (queue->openAlternative == 0 || kernel::choose(2) != 0)) {
       queue->openAlternative = markFor(index, alternative.hasBody != 0);
       anyIsOpen = true;
     }
@@ -148,6 +149,9 @@ void clearMarks(Alternatives alternatives) {
     if (self.chosenAlternative.load(std::memory_order_acquire) != kNoneChosen) [[likely]] {
       break;
     }
+    if (self.abortLevel != kWholeTask) {  // Its timeout or trigger has come, but a caller can still be accepted.
+      kernel::interleave({.name = "end of a wait to accept"});
+    }
   }
   if (deadline) {
     kernel::disarm(self.alarm);
@@ -156,17 +160,26 @@ void clearMarks(Alternatives alternatives) {
 }
 
 std::int32_t unlessAborted(Task& self, std::int32_t result) {
-  return completeAbort(self) == Status::kNormal ? result : abi::kSelectPropagating;
+  letAbortIn(self, "end of a select", result);
+  return takeAbort(self) == Status::kNormal ? result : abi::kSelectPropagating;
 }
 
 }  // namespace
 
 Task* callTask(Task& self, Call& call) {
   Task& server = serverOf(call);
-  server.lock.lock();
+  const bool locksCaller = partition.hasAborters && &server != &self;
+  if (locksCaller) [[unlikely]] {
+    lockBoth(server, self);
+  } else {
+    server.lock.lock();
+  }
   const Placement placement = place(server, call);
   if (placement == Placement::kQueued) {
     noteQueued(call);
+  }
+  if (locksCaller) [[unlikely]] {
+    self.lock.unlock();
   }
   return followUp(self, server, call, placement);
 }
@@ -218,6 +231,11 @@ void refuseCallers(Task& task) {
     task.lock.unlock();
     failCall(call, abi::pada_tasking_error, "the called task completed before it accepted the call");
     task.lock.lock();
+    if (task.queuedCalls != 0) {
+      task.lock.unlock();
+      kernel::interleave({.name = "refusal of the next caller", .subject = &task});
+      task.lock.lock();
+    }
   }
   task.lock.unlock();
 }
@@ -228,6 +246,7 @@ std::int32_t pada_accept(Task* self, const abi::AcceptAlternative* first, std::u
                          std::int64_t time, abi::Rendezvous* rendezvous, const Site* site) {
   const Alternatives alternatives(first, count);
   const std::optional<Nanoseconds> deadline = isTimed(wait) ? deadlineOf(wait, time) : std::nullopt;
+  kernel::interleave({.name = "accept", .subject = deadline.value_or(0)});
   self->lock.lock();
   if (abortIsDue(*self)) [[unlikely]] {
     self->lock.unlock();
@@ -236,17 +255,19 @@ std::int32_t pada_accept(Task* self, const abi::AcceptAlternative* first, std::u
   self->chosenAlternative.store(kNoneChosen, std::memory_order_relaxed);
   if (Call* call = self->queuedCalls == 0 ? nullptr : takeQueuedCall(*self, alternatives)) {
     self->lock.unlock();
-    if (alternatives[self->chosenAlternative.load(std::memory_order_relaxed)].hasBody != 0) {
-      observe(CallEvent::kSelected, *call);
-      call->outerRendezvous = std::exchange(self->rendezvous, call);
-    } else {
+    if (const std::int32_t chosen = self->chosenAlternative.load(std::memory_order_relaxed);
+        alternatives[chosen].hasBody == 0) {
       observe(CallEvent::kAcceptedWithoutBody, *call);
+      const LocalNote note(*self, chosen);
       finishCall(self, *call, Progress::kServed);
+      return unlessAborted(*self, chosen);
     }
+    observe(CallEvent::kSelected, *call);
+    call->outerRendezvous = std::exchange(self->rendezvous, call);
   } else if (isTimed(wait) && !deadline) {
     self->lock.unlock();
     yieldProcessor(*self);  // A task that polls is waiting for another to run.
-  } else if (!markOpenQueues(*self, alternatives) && wait == Wait::kForEver) [[unlikely]] {
+  } else if (!markOpenQueues(alternatives) && wait == Wait::kForEver) [[unlikely]] {
     self->lock.unlock();
     raise(*self, abi::Check::kAllGuardsClosed, site);
     return abi::kSelectPropagating;
@@ -263,16 +284,19 @@ std::int32_t pada_accept(Task* self, const abi::AcceptAlternative* first, std::u
 }
 
 Status pada_accept_end(Task* self, Status pending) {
+  kernel::interleave({.name = "end of a rendezvous"});
   Call& call = *std::exchange(self->rendezvous, self->rendezvous->outerRendezvous);
   if (abortIsDue(*self)) [[unlikely]] {
+    self->requeue.target.entry = nullptr;
     failCall(call, abi::pada_tasking_error, "the called task was aborted during the rendezvous");
     return raiseAbortSignal(*self);
   }
   concludeService(*self, call, pending);
-  return pending == Status::kRequeued ? completeAbort(*self) : pending;
+  return completeAbort(*self, pending == Status::kRequeued ? Status::kNormal : pending);
 }
 
 std::uint32_t pada_task_entry_count(Task* self, const EntryQueue* queue) {
+  kernel::interleave({.name = "count of callers"});
   const std::lock_guard guard(self->lock);
   return queue->length;
 }

@@ -9,7 +9,6 @@
 #include <span>
 #include <string_view>
 
-#include "runtime/kernel/substitute.h"
 #include "runtime/tasking/calls.h"
 #include "runtime/tasking/dependents.h"
 
@@ -27,7 +26,7 @@ struct Row {
 // Running out of memory may be the very thing that is being reported.
 template <typename Compose>
 void print(Compose compose, const char* otherwise) {
-  if (kernel::substitute != nullptr) {
+  if (kernel::isChecked) {
     return;  // The checker makes its own reports.
   }
   try {

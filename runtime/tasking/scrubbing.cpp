@@ -5,6 +5,7 @@
 #include <tuple>
 #include <vector>
 
+#include "runtime/tasking/calls.h"
 #include "runtime/tasking/entry_queue.h"
 #include "runtime/tasking/storage.h"
 
@@ -24,23 +25,6 @@ void scrubAlarm(Alarm& alarm) {
   }
 }
 
-// `acquireCall` fills in all that a call needs, so only the task's built-in record is kept, and kept blank.
-void scrubSpareCalls(Task& task) {
-  bool firstIsSpare = false;
-  while (Call* call = task.spareCalls) {
-    task.spareCalls = call->outer;
-    if (call == &task.firstCall) {
-      firstIsSpare = true;
-    } else {
-      kernel::deallocate(call);
-    }
-  }
-  if (firstIsSpare) {
-    zero(task.firstCall);
-    task.spareCalls = &task.firstCall;
-  }
-}
-
 void addQueuedCalls(Task& task, std::vector<Call*>& calls) {
   const auto add = [&](Call* call) {
     if (!isQueued(*call)) {
@@ -49,8 +33,8 @@ void addQueuedCalls(Task& task, std::vector<Call*>& calls) {
       calls.push_back(call);
     }
   };
-  if (task.activity == Activity::kCalling && task.awaited != nullptr) {
-    add(static_cast<Call*>(const_cast<void*>(task.awaited)));
+  if (Call* call = task.ownCall) {
+    add(call);
   }
   for (Call* trigger = task.innermostTrigger; trigger != nullptr; trigger = trigger->outer) {
     add(trigger);
@@ -59,23 +43,28 @@ void addQueuedCalls(Task& task, std::vector<Call*>& calls) {
 
 }  // namespace
 
-void scrub(Task& task, bool isAboutToRequeue) {
+void freeSpareStorage(Task& task) {
+  freeSpareCalls(task);
+  if (task.spareCalls != nullptr) {
+    zero(task.firstCall);  // As good as a fresh record.
+  }
+  freeSpareSecondaryChunk(task);
+}
+
+void scrub(Task& task) {
   if (!task.parked) {
     task.activity = {};
     task.awaited = nullptr;
     task.waitSite = nullptr;
   }
-  if (!task.parked || task.activity != Activity::kAccepting) {
+  if (!task.accepting) {
     task.chosenAlternative.store(0, std::memory_order_relaxed);
     task.alternativeCount = 0;
     task.terminateIsOpen = false;
     task.idleFor = nullptr;
   }
-  if (!isAboutToRequeue) {
+  if (task.requeue.target.entry == nullptr) {
     zero(task.requeue);
-  }
-  if (task.innermostHeld == nullptr) {
-    task.candidateQueue = nullptr;
   }
   if (task.abortLevel == kNotAborted) {
     task.stackLimit.store(task.trueStackLimit, std::memory_order_relaxed);
@@ -84,7 +73,6 @@ void scrub(Task& task, bool isAboutToRequeue) {
     std::fill(occurrence.message.begin() + occurrence.messageLength, occurrence.message.end(), '\0');
   }
   scrubAlarm(task.alarm);
-  scrubSpareCalls(task);
   scrubSecondaryStack(task);
 }
 
@@ -101,6 +89,22 @@ void rankArrivals(std::span<Task* const> tasks) {
     calls[i]->arrival = isOldest ? 1 : calls[i - 1]->arrival + 1;
   }
   partition.arrivals = kAboveEveryRank;
+}
+
+void rankPriorityChanges(std::span<Task* const> tasks) {
+  std::vector<Task*> changed;
+  for (Task* task : tasks) {
+    if (task->ownCall == nullptr) {
+      task->priorityChange = 0;  // Its next call takes its priority anyway.
+    } else if (task->priorityChange != 0) {
+      changed.push_back(task);
+    }
+  }
+  std::ranges::sort(changed, {}, [](const Task* task) { return task->priorityChange.load(); });
+  partition.priorityChanges = 0;
+  for (Task* task : changed) {
+    task->priorityChange = ++partition.priorityChanges;
+  }
 }
 
 }  // namespace pada::tasking

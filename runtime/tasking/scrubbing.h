@@ -9,13 +9,17 @@
 
 namespace pada::tasking {
 
-// For a task that has just stopped running. It may be about to end an accept body with a requeue.
-void scrub(Task& task, bool isAboutToRequeue);
+// These two are for a task that has just stopped running, in this order.
+void freeSpareStorage(Task& task);
+void scrub(Task& task);
 
 // For a task that has handled what it was propagating.
 void scrubOccurrence(Task& task);
 
 // Replaces the times of arrival of these tasks' queued calls by their ranks among the calls on the same owner.
 void rankArrivals(std::span<Task* const> tasks);
+
+// Likewise for the times at which their priorities were set.
+void rankPriorityChanges(std::span<Task* const> tasks);
 
 }  // namespace pada::tasking

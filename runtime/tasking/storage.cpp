@@ -70,13 +70,16 @@ void* allocateZeroed(std::size_t bytes) {
 
 void freeSecondaryStack(Task& self) {
   abi::pada_secondary_release(&self, nullptr);
-  kernel::freeStorage(std::exchange(self.spareSecondaryChunk, nullptr));
+  freeSpareSecondaryChunk(self);
 }
 
-void scrubSecondaryStack(Task& self) {
+void freeSpareSecondaryChunk(Task& self) {
   if (self.spareSecondaryChunk != nullptr) {
     kernel::freeStorage(std::exchange(self.spareSecondaryChunk, nullptr));
   }
+}
+
+void scrubSecondaryStack(Task& self) {
   if (self.secondaryChunk != nullptr) {
     std::fill(self.secondaryTop, self.secondaryChunk->end(), '\0');
   }

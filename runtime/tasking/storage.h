@@ -6,6 +6,7 @@
 namespace pada::tasking {
 
 void freeSecondaryStack(Task& self);
+void freeSpareSecondaryChunk(Task& self);
 void scrubSecondaryStack(Task& self);  // See scrubbing.h.
 
 }  // namespace pada::tasking

@@ -2,7 +2,8 @@
 //
 // A task blocks by testing a condition under its own lock and parking with the lock still held. Whoever makes the
 // condition true does so under the same lock and then wakes it, so no wake-up is lost. Every wait tests again on
-// waking. The lock order is in docs/runtime.md.
+// waking. The lock order is in docs/runtime.md. Each operation says where another task may come in, by
+// `kernel::interleave`.
 #pragma once
 
 #include <atomic>
@@ -11,6 +12,7 @@
 #include <utility>
 
 #include "runtime/abi.h"
+#include "runtime/kernel/interleaving.h"
 #include "runtime/kernel/kernel.h"
 #include "runtime/tasking/observer.h"
 
@@ -26,6 +28,8 @@ using abi::Status;
 using abi::Task;
 using abi::Wait;
 using kernel::Nanoseconds;
+using kernel::Topic;
+using PointKind = kernel::Point::Kind;
 
 // What an abort reaches: the whole task, or the abortable part at that depth of nesting and all within it.
 using AbortLevel = std::uint32_t;
@@ -56,7 +60,7 @@ enum class Activity : std::uint8_t {
 enum class Turn : std::uint8_t { kInLine, kAwaitsHandOver, kToCompete, kHandedOver };
 
 struct Requeue {
-  abi::EntryTarget target;
+  abi::EntryTarget target;  // Its entry is null once the requeue has been made.
   bool withAbort;
   const Site* site;
 };
@@ -93,6 +97,7 @@ struct Call {
   bool cancellable = false;     // It was queued on `target` with abort, and may be there still.
   bool wasCancellable = false;  // At any time so far.
   bool withdrawn = false;       // The abortable part has ended.
+  bool isFinishedByCaller = false;
   EntryTarget target;
 
   // Guarded by the lock of the target's owner. The queue is a ring; `next` is null outside it.
@@ -122,7 +127,8 @@ struct Task : kernel::Strand {
   const void* awaited = nullptr;  // The Call, AcceptAlternatives, ProtectedObject or Master, as `activity` says.
   Call* rendezvous = nullptr;     // The innermost; a caller sets it only while `accepting`.
   const Master* idleFor = nullptr;
-  Task* aborter = nullptr;  // It waits until this task has tried to cancel its call.
+  Task* aborter = nullptr;               // It waits until this task has tried to cancel its call.
+  std::atomic<Call*> ownCall = nullptr;  // Not a trigger. It is set without the lock, and cleared when it is over.
 
   // The task's own.
   Call* spareCalls = nullptr;
@@ -132,7 +138,6 @@ struct Task : kernel::Strand {
       0;  // When it was set, until the queued call has followed; otherwise zero.
   Call firstCall;
   tasking::Requeue requeue{};
-  const EntryQueue* candidateQueue = nullptr;  // The open entry found so far, while other barriers are evaluated.
   const tasking::NoteLink* innermostNote = nullptr;
   tasking::Alarm alarm;
   const Exception* propagating = nullptr;  // While it awaits dependents, for the reports.
@@ -196,6 +201,7 @@ struct alignas(128) Partition {
   Task* environment = nullptr;
   bool priorityQueuing = false;
   bool detectBlocking = false;
+  bool hasAborters = true;  // They look at `ownCall`, so a task needs its own lock to queue that call or to forget it.
   QueueOrder queueOrder = QueueOrder::kTextual;
 
   std::atomic<bool> hasTerminationHandlers = false;
@@ -244,6 +250,9 @@ void parkUntil(Task& self, Activity activity, const void* awaited, const Site* s
 [[nodiscard]] inline bool unlockAndClaim(Task& task) {
   const bool wasParked = std::exchange(task.parked, false);
   task.lock.unlock();
+  if (!wasParked) {
+    kernel::noteSignal();
+  }
   return wasParked;
 }
 

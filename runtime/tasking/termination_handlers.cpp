@@ -5,11 +5,13 @@
 #include <mutex>
 
 #include "runtime/tasking/exceptions.h"
-#include "runtime/tasking/imports.h"
+#include "runtime/tasking/local_note.h"
 #include "runtime/tasking/reports.h"
 
 namespace pada::tasking {
 namespace {
+
+constexpr kernel::Use kReadingHandlers{.topic = Topic::kHandlers, .isRoutine = true};
 
 enum class Cause : std::uint8_t { kNormal, kAbnormal, kUnhandledException };
 
@@ -61,6 +63,7 @@ void auditEndingTask(Task& self, Status status) {
 }
 
 void runTerminationHandler(Task& self, Status status) {
+  kernel::interleave({.name = "search for a handler", .kind = PointKind::kUse}, kReadingHandlers);
   Notice notice{.handler = applicableHandler(self), .task = &self, .occurrence = &self.occurrence};
   if (notice.handler.code == nullptr) {
     return;
@@ -70,6 +73,8 @@ void runTerminationHandler(Task& self, Status status) {
   } else if (isException(self, status)) {
     notice.cause = Cause::kUnhandledException;
   }
+  const LocalNote code(self, notice.handler.code);
+  const LocalNote link(self, notice.handler.link);
   const PreservedOccurrence preserved(self, status);
   ++self.abortDeferral;
   const Closure& deliver = partition.deliverTermination;
@@ -84,10 +89,12 @@ void pada_termination_set_delivery(const Closure* procedure) { partition.deliver
 void pada_termination_set_audit(const Closure* procedure) { partition.auditTermination = *procedure; }
 
 void pada_termination_set_handler(Task* task, bool isFallback, const Closure* handler) {
+  kernel::interleave({.name = "change of a handler"}, {.topic = Topic::kHandlers, .writes = true});
   writeHandler(*task, isFallback ? &Task::fallbackHandler : &Task::specificHandler, *handler);
 }
 
 void pada_termination_get_handler(Task* task, bool isFallback, Closure* handler) {
+  kernel::interleave({.name = "reading of a handler", .kind = PointKind::kUse}, kReadingHandlers);
   *handler = readHandler(*task, isFallback ? &Task::fallbackHandler : &Task::specificHandler);
 }
 

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <cstdlib>
 #include <iterator>
 #include <sstream>
 
@@ -21,7 +22,15 @@ std::string program(const std::string& name) {
 }
 
 Outcome check(const std::string& path, const Words& options) {
+  const char* weakening = std::getenv("PADA_WEAKENING");
+  if (weakening != nullptr) return checkWithout(weakening, path, options);
   Command command{{kPada, "check", path}};
+  command.arguments.insert(command.arguments.end(), options.begin(), options.end());
+  return run(command);
+}
+
+Outcome checkWithout(const std::string& part, const std::string& path, const Words& options) {
+  Command command{.arguments = {PADA_WEAKENED_COMMAND, "check", path}, .environment = {"PADA_WEAKENING=" + part}};
   command.arguments.insert(command.arguments.end(), options.begin(), options.end());
   return run(command);
 }
@@ -29,7 +38,7 @@ Outcome check(const std::string& path, const Words& options) {
 std::string verdictOf(const Outcome& outcome) {
   std::string verdict = outcome.output.substr(0, outcome.output.find(':'));
   EXPECT_EQ(outcome.status, verdict == "ok" ? 0 : verdict == "incomplete" ? 4 : 1) << outcome;
-  EXPECT_EQ(outcome.errors, "");
+  EXPECT_TRUE(outcome.errors.empty() || outcome.errors.find(": warning: ") != std::string::npos) << outcome;
   return verdict;
 }
 

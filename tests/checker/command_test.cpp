@@ -120,6 +120,22 @@ TEST_F(CheckCommand, ReplaysDeadlocksLoopsRacesAndRandomSchedules) {
   }
 }
 
+TEST_F(CheckCommand, ReplaysADeadlockBesideABystander) {
+  for (const char* name : {"cases/heartbeat_deadlock", "probes/bystander_missed_pulse"}) {
+    const Outcome checked = check(program(name), {"--save", trace});
+    const Outcome replayed = replay();
+    EXPECT_EQ(replayed.status, 3) << replayed;
+    EXPECT_THAT(checked.output, StartsWith(replayed.errors + "\nAssumed"));
+  }
+}
+
+TEST_F(CheckCommand, NotesACallThatNoScheduleServes) {
+  const std::string path = program("probes/bystander_wait_for_shutdown");
+  const char* note = "T can wait for ever in its call at bystander_wait_for_shutdown.pada:17, which no schedule serves";
+  EXPECT_THAT(check(path).output, ::testing::AllOf(StartsWith("ok: "), HasSubstr(std::string("Note: ") + note)));
+  EXPECT_EQ(*jsonOf(check(path, {"--json"})).get("notes"), llvm::json::Value(llvm::json::Array{note}));
+}
+
 TEST_F(CheckCommand, ShowsATraceAsItWasSavedIfTheProgramNowCompilesDifferently) {
   const Outcome checked = check(chatter, {"-DBad=7", "--save", trace});
   scratch.write("saved.trace", replaced(readFile(trace), R"("code_fingerprint":")", R"("code_fingerprint":"older)"));

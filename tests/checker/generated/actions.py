@@ -25,7 +25,6 @@ class Action:
     is_abort_safe: bool = True  # If not, an abort would leave a dangling pointer, a lock held or an object broken.
     is_runnable: bool = True  # If not, a real run has outcomes that a check rightly lacks.
     is_single: bool = False  # Its opener lets only one through.
-    is_repeatable: bool = True  # If not, it makes a new state each time, so it stays out of endless loops.
     is_accept: bool = False
 
 
@@ -151,8 +150,8 @@ BY_THEME = {
     # numbers the changes of priority.
     "priorities": [
         PASS, PASS, SWAP,
-        Action("Set_Priority ({10|20|30}, $worker'Identity);", is_repeatable=False),
-        Action("Set_Priority ({10|20|30}, $worker'Identity);", is_repeatable=False),
+        Action("Set_Priority ({10|20|30}, $worker'Identity);"),
+        Action("Set_Priority ({10|20|30}, $worker'Identity);"),
         Action("$mix Digit'Mod (Get_Priority ($worker'Identity) / 10);", raises=GONE),
     ],
     # In a run a section keeps out only other sections, and not an abort or a plain access.

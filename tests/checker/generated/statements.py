@@ -36,7 +36,6 @@ def fits(place: Place, action: Action) -> bool:
     if ("$other" in action.text and not place.others
             or action.is_accept and not place.may_accept
             or place.is_abortable and not action.is_abort_safe
-            or place.plan.hazard is Hazard.ENDLESS and not action.is_repeatable
             or action.is_single and action.text in place.plan.used):
         return False
     return (ends_unaided(place, action) or (place.may_await_opener and action.opener != "")
