@@ -29,6 +29,9 @@ inline constexpr const char* kHandlerMark = "pada.handler";
 inline constexpr const char* kStackLimitMark = "pada.limit";
 // The attribute of the function that the environment task runs.
 inline constexpr const char* kEnvironmentAttribute = "pada.environment";
+// The attribute of a subprogram or task body that is declared within a protected operation. It can name the components,
+// and whoever gets its address can call it without the lock.
+inline constexpr const char* kInProtectedOperationAttribute = "pada.in_protected";
 
 inline constexpr char kIndexPlaceholder = '%';
 

@@ -43,10 +43,15 @@ bool escapes(const Value& address) {
 
 // Only these can be reached from outside a protected action.
 Components findEscapingComponents(const llvm::Module& module) {
+  const bool doesCodeEscape = llvm::any_of(module, [](const llvm::Function& function) {
+    return function.hasFnAttribute(codegen::kInProtectedOperationAttribute) && function.hasAddressTaken();
+  });
   Components escaping;
   if (const llvm::Function* mark = module.getFunction(codegen::kProtectedComponentMark)) {
     for (const llvm::User* user : mark->users()) {
-      if (escapes(*user)) escaping.insert(constantArgument(*llvm::cast<CallInst>(user), 0));
+      if (doesCodeEscape || escapes(*user)) {
+        escaping.insert(constantArgument(*llvm::cast<CallInst>(user), 0));
+      }
     }
   }
   return escaping;

@@ -123,6 +123,14 @@ void Annotator::markOperation(const tree::Subprogram& operation) {
   mark(codegen::kOperationMark, &place);
 }
 
+void Annotator::markBody(const tree::Subprogram& body) {
+  for (const tree::Subprogram* outer = body.enclosing; outer != nullptr; outer = outer->enclosing) {
+    if (outer->concurrentType != nullptr && outer->concurrentType->shape().is(tree::TypeClass::kProtected)) {
+      e_.frame->function->addFnAttr(codegen::kInProtectedOperationAttribute);
+    }
+  }
+}
+
 void Annotator::markStatement(bool isStart) {
   auto& b = e_.builder;
   e_.callExternal(codegen::kStatementMark,

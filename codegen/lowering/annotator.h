@@ -20,6 +20,7 @@ class Annotator {
   void mark(const char* which, const PlaceName* name);
   Value* markProtectedComponent(const tree::Component& component, Value* address);
   void markOperation(const tree::Subprogram& operation);
+  void markBody(const tree::Subprogram& body);  // Of the function being written.
 
   std::uint32_t enterStatement(Span span);
   // The slots after `lastEarlierSlot` that no inner statement has claimed become this one's.

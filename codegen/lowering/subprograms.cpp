@@ -2,6 +2,7 @@
 #include <llvm/ADT/SCCIterator.h>
 #include <llvm/Analysis/CallGraph.h>
 
+#include "codegen/lowering/annotator.h"
 #include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
 
@@ -143,6 +144,7 @@ llvm::Function* functionFor(Emitter& e, const tree::Subprogram& subprogram) {
                       e.becomeFrameOf(&subprogram);
                       e.frame->isSingleton = e.isSingleton(&subprogram);
                       e.now.subprogram = &subprogram;
+                      if (e.annotator != nullptr) e.annotator->markBody(subprogram);
                       writeFunction(e, subprogram.span, [&] {
                         return isTaskBody ? writeTaskBody(e, subprogram) : writeSubprogram(e, subprogram);
                       });

@@ -7,6 +7,7 @@
 #include "runtime/kernel/returns.h"
 #include "runtime/tasking/abort.h"
 #include "runtime/tasking/delays.h"
+#include "runtime/tasking/local_note.h"
 #include "runtime/tasking/object_lock.h"
 #include "runtime/tasking/protected_objects.h"
 #include "runtime/tasking/rendezvous.h"
@@ -230,7 +231,11 @@ extern "C" {
   if (deadline != kNoDeadline) {
     call->alarm.key = deadline;  // Where a checker that keeps no clock can count it down.
   }
-  Task* acceptor = issueCall(*self, *call, *target, parameters);
+  Task* acceptor = nullptr;
+  {
+    const LocalNote note(*self, isConditional);
+    acceptor = issueCall(*self, *call, *target, parameters);
+  }
   const bool needsAlarm = deadline != kNoDeadline && !isOver(*call);
   if (needsAlarm) {
     setAlarm(call->alarm, call->alarm.key);

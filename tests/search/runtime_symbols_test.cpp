@@ -68,7 +68,7 @@ TEST(ImportTable, SaysWhatEachThatIsNotModelledDoes) {
 TEST(RuntimeGlobals, AreInTheStateOrListed) {
   Names writable;
   const char* inWritableSection = R"(\s\.(?!data\.rel\.ro)t?(?:data|bss)\S*\s+[0-9a-f]+\s+(?:\.hidden )?([^.].*)$)";
-  for (std::string name : matchesIn(symbolTable(), inWritableSection)) {
+  for (const std::string& name : matchesIn(symbolTable(), inWritableSection)) {
     if (name.starts_with("DW.ref.") || name.starts_with("guard variable") || name.starts_with("__") ||
         name.starts_with("std::"))
       continue;
