@@ -274,6 +274,10 @@ void pada_deallocate(Task* self, void* storage);
 void* pada_secondary_allocate(Task* self, std::uint64_t bytes, const Site* site);
 void pada_secondary_release(Task* self, char* mark);
 
+// The indivisible read and write of an atomic access to a subprogram, which is two words. The copy is the caller's own.
+void pada_closure_load(void* copy, const void* atomic);
+void pada_closure_store(void* atomic, const void* copy);
+
 // A call that takes `pending` runs on the way out of a construct. It returns what propagates from there on, and keeps
 // the task's occurrence intact unless it replaces it.
 

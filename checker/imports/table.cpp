@@ -76,6 +76,8 @@ void addTasking(Imports& all) {
            .abortsTasks = true},
           {"pada_termination_set_handler", kSynchronizes, {readsBytes(2, 16)}},
           {"pada_termination_get_handler", kSynchronizes, {fillsBytes(2, 16)}},
+          {"pada_closure_load", kComputes, {{AccessKind::kAtomicRead, 1, std::nullopt, 16}}},
+          {"pada_closure_store", kComputes, {{AccessKind::kAtomicWrite, 0, std::nullopt, 16}}},
           {"pada_task_name", kComputes, {fills(1, 2)}},
           {"pada_raise", kComputes, {reads(2, 3)}, addressOf(models::raise)},
           {"pada_exceptions_raise", kComputes, {reads(2, 3)}, addressOf(models::raiseFromLibrary)},

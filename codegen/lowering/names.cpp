@@ -146,18 +146,30 @@ Place placeAs(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype) 
   return convertPlace(e, place(e, expr), subtype, expr.span);
 }
 
+// An access to a subprogram is two words, which no one instruction can move.
 Value* load(Emitter& e, const Place& place) {
+  llvm::Type* type = elementaryType(e, place.shape());
+  if (place.isAtomic && type->isStructTy()) {
+    Value* copy = e.slotFor(type);
+    PADA_RUNTIME(e, pada_closure_load, copy, place.address);
+    return e.loadAt(type, copy);
+  }
   markAccess(e, place);
-  llvm::LoadInst* value = e.builder.CreateLoad(elementaryType(e, place.shape()), place.address, place.isVolatile);
-  if (place.isAtomic && !value->getType()->isStructTy()) value->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
+  llvm::LoadInst* value = e.builder.CreateLoad(type, place.address, place.isVolatile);
+  if (place.isAtomic) value->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
   return value;
 }
 
 void store(Emitter& e, const Place& place, Value* value) {
+  if (place.isAtomic && value->getType()->isStructTy()) {
+    Value* copy = e.slotFor(value->getType());
+    e.storeAt(copy, 0, value);
+    PADA_RUNTIME(e, pada_closure_store, place.address, copy);
+    return;
+  }
   markAccess(e, place);
   llvm::StoreInst* stored = e.builder.CreateStore(value, place.address, place.isVolatile);
-  if (place.isAtomic && !value->getType()->isStructTy())
-    stored->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
+  if (place.isAtomic) stored->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
 }
 
 Value* isConstrained(Emitter& e, const Place& place) {
