@@ -7,7 +7,8 @@
 namespace pada::checker {
 namespace {
 
-// Where and for what a task has stopped, which with its notes implies the runtime's own frames. It has no padding.
+// Where and for what a task has stopped, which with its locks and notes implies the runtime's own frames.
+// It has no padding.
 struct Stop {
   std::uint32_t stackSize;
   std::uint16_t task;
@@ -15,7 +16,7 @@ struct Stop {
   std::uint8_t timerCount;
   Pause pause;
   const void* awaited;
-  const void* innermostHeld;
+  const void* innermostTrigger;
   const void* savedOccurrences;
 };
 static_assert(std::has_unique_object_representations_v<Stop>);
@@ -38,9 +39,12 @@ void Continuations::save(std::uint32_t task) {
                   .timerCount = slot.timerCount,
                   .pause = slot.pause,
                   .awaited = record.parked ? record.awaited : nullptr,
-                  .innermostHeld = record.innermostHeld,
+                  .innermostTrigger = record.innermostTrigger,
                   .savedOccurrences = record.savedOccurrences};
   std::memcpy(words_.data(), &stop, sizeof stop);
+  for (const abi::ProtectedObject* held = record.innermostHeld; held != nullptr; held = held->outerHeld) {
+    words_.push_back(reinterpret_cast<std::uintptr_t>(held));
+  }
   for (const tasking::NoteLink* note = record.innermostNote; note != nullptr; note = note->outer) {
     words_.insert(words_.end(), {reinterpret_cast<std::uintptr_t>(note), weakening.forgetsNotes ? 0 : note->value});
   }

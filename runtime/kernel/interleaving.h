@@ -28,7 +28,7 @@ struct Use {
   bool isRoutine = false;
 };
 
-// What the task will need after a point, and its records and compiled frames do not imply. See also local_note.h.
+// What the task will need after a point, and its compiled frames do not imply. See also local_note.h.
 struct Subject {
   Subject() = default;
   Subject(const void* address) : bits(reinterpret_cast<std::uintptr_t>(address)) {}

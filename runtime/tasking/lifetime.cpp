@@ -144,6 +144,7 @@ void runTask(Task& self) {
   const bool failed = isException(self, status);
   {
     const LocalNote note(self, status);
+    const LocalNote failure(self, failed);
     completeTask(self);
     reportDeathOnce(self, status);
     auditEndingTask(self, status);
@@ -253,8 +254,9 @@ Status pada_tasks_activate(Task* self, abi::ActivationChain* chain, const Site* 
   return completeAbort(*self, status);
 }
 
-void pada_tasks_abandon(Task* /*self*/, abi::ActivationChain* chain) {
+void pada_tasks_abandon(Task* self, abi::ActivationChain* chain) {
   for (Task* task = std::exchange(*chain, {}).first; task != nullptr;) {
+    const LocalNote note(*self, task->nextInChain);
     terminateIfUnactivated(*std::exchange(task, task->nextInChain));
   }
 }

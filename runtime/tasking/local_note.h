@@ -1,5 +1,6 @@
-// A checker tells stopped tasks apart by their records and their compiled frames. A C++ local that is needed after the
-// task has stopped, and that those do not imply, must be noted for as long as it lives. A real run only tests a flag.
+// A checker tells a task's stops apart by the point, what the task awaits, its locks, its innermost trigger and its
+// compiled frames. A C++ local that is needed afterwards, and that those do not imply, must be noted for as long as it
+// lives, even if it was read from a record. A real run only tests a flag.
 #pragma once
 
 #include "runtime/tasking/task.h"

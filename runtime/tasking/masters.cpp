@@ -24,6 +24,7 @@ void terminateUnactivatedDependents(Task& self, Master& master) {
   }
   self.familyLock.unlock();
   while (unactivated != nullptr) {
+    const LocalNote note(self, unactivated->nextInChain);
     terminateIfUnactivated(*std::exchange(unactivated, unactivated->nextInChain));
   }
 }
@@ -63,9 +64,11 @@ void endDependents(Task& self, Master& master, Status pending) {
 
 Status leaveMaster(Task& self, Master& master, Status pending) {
   endDependents(self, master, pending);
-  const bool isAborted = pending == Status::kPropagating && !isException(self, pending);
-  if (master.newestFinalizer != nullptr && !runFinalizers(self, master, pending) && !isAborted) {
-    pending = raise(self, abi::Check::kAdjustOrFinalizeRaised, nullptr);  // An abort ignores it (RM 7.6.1(20)).
+  if (master.newestFinalizer != nullptr && !runFinalizers(self, master, pending)) {
+    const bool isAborted = pending == Status::kPropagating && !isException(self, pending);
+    if (!isAborted) {  // An abort ignores the failure (RM 7.6.1(20)).
+      pending = raise(self, abi::Check::kAdjustOrFinalizeRaised, nullptr);
+    }
   }
   if (master.hasHadDependents) {
     freeDependents(self, master);

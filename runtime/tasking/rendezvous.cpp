@@ -235,6 +235,9 @@ void refuseCallers(Task& task) {
       task.lock.unlock();
       kernel::interleave({.name = "refusal of the next caller", .subject = &task});
       task.lock.lock();
+      if (kernel::isChecked) {
+        queue = task.queues;  // In place of a note, since the task that runs may be any.
+      }
     }
   }
   task.lock.unlock();

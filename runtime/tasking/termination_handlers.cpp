@@ -75,6 +75,7 @@ void runTerminationHandler(Task& self, Status status) {
   }
   const LocalNote code(self, notice.handler.code);
   const LocalNote link(self, notice.handler.link);
+  const LocalNote cause(self, notice.cause);
   const PreservedOccurrence preserved(self, status);
   ++self.abortDeferral;
   const Closure& deliver = partition.deliverTermination;
