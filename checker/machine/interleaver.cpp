@@ -38,9 +38,6 @@ void Interleaver::interleave(const kernel::Point& point) {
       if (point.use != nullptr) noteUse(*point.use);
       if (stepper_.listener != nullptr) stepper_.listener->hasSynchronized();
       break;
-    case kSequel:
-      if (!rules_.hidesAccesses || !stepper_.run.isMover || stepper_.run.hasActed) pauseAt(point);
-      break;
     case kNewTimer:
       // Fairness is owed to each timer, so there must be a state between two.
       if (!rules_.hidesAccesses || stepper_.run.hasDisarmed) pauseAt(point);
@@ -65,14 +62,11 @@ void Interleaver::noteUse(const kernel::Use& use) {
       stepper_.result.abortsAnother = true;
     }
   }
-  stepper_.run.hasActed = true;
   log(use, false);
 }
 
 void Interleaver::noteSignal() {
-  if (!stepper_.hasRunningTask()) return;
-  stepper_.run.hasActed = true;
-  log_.noteSignal();
+  if (stepper_.hasRunningTask()) log_.noteSignal();
 }
 
 void Interleaver::requireInUse(kernel::Topic topic) {
@@ -96,10 +90,7 @@ void Interleaver::pauseAt(const kernel::Point& point, Pause::Kind kind) {
 void Interleaver::use(const kernel::Point& point) {
   if (rules_.hidesAccesses && !visibility_.isInUse(point.use->topic)) return;
   const bool isVisible = startsStep(presentSite());
-  if (isVisible) {
-    pauseAt(point);
-    stepper_.run.hasActed = true;
-  }
+  if (isVisible) pauseAt(point);
   log(*point.use, !isVisible && !stepper_.isIndivisible());
 }
 
@@ -153,7 +144,6 @@ void Interleaver::access(const void* address, std::int64_t size, AccessKind kind
                     .accessKind = kind,
                     .accessSize = static_cast<std::uint32_t>(size),
                     .subject = range.begin});
-    stepper_.run.hasActed = true;
   } else if (++stepper_.run.accesses == kMostAccesses) {
     stepper_.pause({.kind = Pause::Kind::kLongStep, .subject = range.begin});
   }

@@ -126,7 +126,6 @@ void Kernel::makeRunnable(Slot& slot, Phase phase) {
   slot.phase = phase;
   if (stepper_.hasRunningTask()) {
     stepper_.result.woken.push_back(task);
-    stepper_.run.hasActed = true;
     log_.noteWake(task);
   }
   const bool couldMoveClock = keepsClock() && slot.timerCount != 0;

@@ -89,8 +89,7 @@ void Stepper::switchTo(std::uint32_t task, bool isMover) {
     fiber = keeper->restore(std::exchange(self.continuation, 0));
   }
   running_ = &self;
-  // It may release a lock that it already holds, with no word to us.
-  run = {.isMover = isMover, .hasActed = self.task().innermostHeld != nullptr};
+  run = {};
   log_.beginRun(task, self.task(), isMover);
   registers = {fiber.frame, reinterpret_cast<char*>(&self) + self.extent};
   if (listener != nullptr) listener->willRun(task);

@@ -74,10 +74,8 @@ class Stepper {
 
   // What lasts from when a task is resumed until it stops.
   struct Run {
-    bool isMover = false;
     std::uint32_t polls = 0;
     std::uint32_t accesses = 0;
-    bool hasActed = false;  // In a way that another task could tell. Taking a lock is no such act.
     bool hasDisarmed = false;
     bool hasGot = false;
   };

@@ -42,7 +42,6 @@ struct Subject {
 struct Point {
   enum class Kind : std::uint8_t {
     kSynchronization,  // What follows acts on another task or a protected object.
-    kSequel,           // Likewise, but it may be one with the last synchronization if that has had no effect yet.
     kUse,              // What follows makes the `use`, and otherwise concerns this task alone.
     kNewTimer,         // What follows arms a timer, and the task need not stop before it disarms it again.
     kLoop,             // The task may come here again and again without passing any other point.

@@ -104,9 +104,8 @@ bool hasWaitedEnough(const Call& call, Until until) {
 void finishCall(const Task* self, Call& call, Progress progress) {
   if (call.triggers != kNotAborted && progress != Progress::kCancelled) [[unlikely]] {
     // A record's alignment leaves room for the progress.
-    kernel::interleave({.name = "completion of a trigger",
-                        .kind = PointKind::kSequel,
-                        .subject = kernel::Subject(&call).bits | kernel::Subject(progress).bits});
+    kernel::interleave(
+        {.name = "completion of a trigger", .subject = kernel::Subject(&call).bits | kernel::Subject(progress).bits});
   }
   observe(progress == Progress::kCancelled ? CallEvent::kCancelled : CallEvent::kFinished, call);
   Task& caller = *call.caller;
