@@ -143,9 +143,7 @@ std::optional<Story> Check::replay(Rules rules, Verdict verdict, const Schedule&
   Remark unmodelled{};
   Machine machine(program_, memory_, rules, arguments_, unmodelled);
   machine.printsForReal = true;
-  std::optional<Story> story = tellStory(machine, verdict, schedule);
-  library::flushTextFiles();
-  return story;
+  return tellStory(machine, verdict, schedule);
 }
 
 }  // namespace pada::checker

@@ -19,7 +19,7 @@ struct LoweringOptions {
   bool hasDebugInfo = false;
   bool willBeOptimized = true;         // Otherwise frames are larger than lowering can foresee.
   Annotations* annotations = nullptr;  // If they are asked for, the module is fit for the checker alone.
-  const Library* library = nullptr;    // Which annotations need.
+  const Library* library = nullptr;    // It tells the program's own code from the standard library's.
 };
 
 // Adds `int main(int, char**)` and all that it reaches to a module whose target and data layout are set.

@@ -15,6 +15,7 @@
 #include "driver/installation.h"
 #include "driver/measuring/measurements.h"
 #include "driver/output_file.h"
+#include "runtime/process.h"
 
 namespace pada::driver {
 namespace {
@@ -80,6 +81,7 @@ int execute(const BuildCommand& command) {
 
 int main(int argumentCount, char** arguments) {
   using namespace pada::driver;
+  pada::runtime::reserveStandardDescriptors();
   std::set_new_handler(exitOutOfMemory);
   llvm::install_bad_alloc_error_handler([](void*, const char*, bool) { exitOutOfMemory(); });
   try {

@@ -7,6 +7,7 @@
 #include <array>
 #include <atomic>
 #include <cstdint>
+#include <limits>
 
 namespace pada::abi {
 
@@ -20,6 +21,7 @@ struct Site {
   const char* file;
   std::uint32_t line;
   std::uint32_t column;
+  bool isInLibrary = false;  // The standard one.
 };
 
 // ---- Exceptions (RM 11)
@@ -67,6 +69,22 @@ struct Task;  // Begins with a TaskHeader.
 struct Call;
 struct ProtectedObject;
 
+// The names of an enumeration's values by position; null stands for a type whose values print as numbers.
+using Literals = const char* const*;
+
+inline constexpr std::size_t kMaxNameIndexes = 4;
+inline constexpr char kNameIndexMark = '%';
+
+// Of a task or a protected object. It is formatted only if somebody asks: "Forks (%)" and the index 3 make "Forks (3)".
+struct NamePattern {
+  const char* pattern;
+  std::array<Literals, kMaxNameIndexes> literals;
+};
+
+// A protected object keeps only its first indexes, and only those that fit.
+inline constexpr std::size_t kObjectNameIndexes = 2;
+inline constexpr std::int32_t kUnknownIndex = std::numeric_limits<std::int32_t>::min();
+
 // The calls waiting on one entry, or on one member of a family. All zero is the empty queue.
 struct EntryQueue {
   std::uint32_t length;  // 'Count; compiled code reads it only inside a protected action.
@@ -83,14 +101,16 @@ inline constexpr std::size_t kUncheckedStack = std::size_t{32} * 1024;
 
 struct TaskHeader {
   std::atomic<std::uintptr_t> stackLimit;
-  ProtectedObject* innermostHeld;  // Null outside protected actions. Abort is deferred while it is set.
-  char* secondaryTop;              // Compiled code reads it as a mark for `pada_secondary_release`.
-  EntryQueue* queues;              // Of this task's own entries.
-  std::uint32_t abortDeferral;     // Compiled code raises it around Initialize, Adjust, Finalize and assignment.
+  ProtectedObject* innermostHeld;       // Null outside protected actions. Abort is deferred while it is set.
+  char* secondaryTop;                   // Compiled code reads it as a mark for `pada_secondary_release`.
+  EntryQueue* queues;                   // Of this task's own entries.
+  const Site* libraryCaller = nullptr;  // The program's innermost call of the library, if that may wait.
+  std::uint32_t abortDeferral;          // Compiled code raises it around Initialize, Adjust, Finalize and assignment.
+  std::int32_t errorNumber = 0;         // The task's `errno`, which is what an import of `__errno_location` points to.
   Occurrence occurrence;
 };
 
-// Starts every protected object. All zero but for `type` and `link` is a free object with no callers.
+// Starts every protected object. All zero but for its name and `link` is a free object with no callers.
 //
 // An uncontended protected call is compiled in line:
 //
@@ -105,13 +125,14 @@ struct ProtectedObject {
   std::atomic<std::uint32_t> needsService;  // Not zero while a call is queued, or a task is parked on the lock.
   std::atomic<std::uint32_t> cancellers;
   ProtectedObject* outerHeld;
-  const struct ProtectedType* type;
+  const NamePattern* name;
   void* link;  // The frame in which the type is declared.
   EntryQueue* firstOccupied;
   union {
     Task* lastParked;
     struct Reading* readings;  // In a check, which has no line of contenders: the newest call of a function.
   };
+  std::array<std::int32_t, kObjectNameIndexes> nameIndexes;
 };
 
 // A call of a protected function in a checked program. It lives in the caller's frame.
@@ -120,14 +141,7 @@ struct Reading {
   Reading* older;
 };
 
-struct ProtectedType {
-  const char* name;
-};
-
 enum class Barrier : std::uint8_t { kClosed = 0, kOpen = 1, kRaised = 2 };
-
-// The names of an enumeration's values by position; null stands for a type whose values print as numbers.
-using Literals = const char* const*;
 
 struct Entry {
   const char* name;  // "Waiter.Sit"
@@ -212,15 +226,6 @@ struct ActivationChain {
   Task* last;
 };
 
-inline constexpr std::size_t kMaxNameIndexes = 4;
-inline constexpr char kNameIndexMark = '%';
-
-// Formatted only if somebody asks: "Philosophers (%)" and the index 3 make "Philosophers (3)".
-struct TaskName {
-  const char* pattern;
-  std::array<Literals, kMaxNameIndexes> literals;
-};
-
 inline constexpr std::int32_t kUnspecified = -1;
 
 struct TaskRequest {
@@ -231,7 +236,7 @@ struct TaskRequest {
   void* object;
   Master* master;
   ActivationChain* chain;
-  const TaskName* name;
+  const NamePattern* name;
   const Site* site;
   const bool* bodyIsElaborated;  // Null if it must be. Otherwise activation checks it (RM 3.11).
   std::uint64_t queueCount;
@@ -248,6 +253,11 @@ struct Program {
   bool priorityQueuing;
   bool detectBlocking;
   bool hasNoAbortStatement;  // Nor any call of Abort_Task.
+};
+
+// The runtime's note on one imported subprogram. It starts as zero.
+struct ForeignFunction {
+  std::atomic<std::uint8_t> expectedToBlock;
 };
 
 inline constexpr std::size_t kMaxImageLength = 128;
@@ -337,6 +347,10 @@ Status pada_delay(Task* self, Wait wait, std::int64_t time, const Site* site);
 CallOutcome pada_async_call(Task* self, const EntryTarget* target, void* parameters, const Site* site);
 CallOutcome pada_async_delay(Task* self, Wait wait, std::int64_t time, const Site* site);
 CallOutcome pada_async_end(Task* self, Status pending);
+
+// Around a call of the program's own imports, which may block and must not call back. Neither one switches tasks.
+void pada_foreign_begin(Task* self, ForeignFunction* callee);
+void pada_foreign_end(Task* self);
 
 // Waits until the descriptor is readable, holding up no other task. The wait can be aborted, and is no deadlock.
 Status pada_await_input(Task* self, std::int32_t descriptor);

@@ -1,6 +1,7 @@
 // The state of the process that outlives every task.
 #include "runtime/process.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -10,23 +11,19 @@
 namespace pada::runtime {
 namespace {
 
-struct ExitFunction {
-  void (*function)();
-  ExitFunction* older;
-};
-
 std::span<char* const> savedArguments;
 std::atomic<int> savedStatus = 0;
-std::atomic<ExitFunction*> newestExitFunction = nullptr;
-std::atomic<void (*)()> lastAct = nullptr;
-
-void runLastAct() {
-  if (const auto function = lastAct.exchange(nullptr)) {
-    function();
-  }
-}
 
 }  // namespace
+
+// The root is there even in an empty container, and opening it again through /dev/stdout fails too.
+void reserveStandardDescriptors() {
+  for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; ++descriptor) {
+    if (fcntl(descriptor, F_GETFD) < 0) {
+      open("/", O_PATH | O_CLOEXEC);
+    }
+  }
+}
 
 std::span<char* const> programArguments() { return savedArguments; }
 
@@ -35,28 +32,5 @@ void setProgramArguments(std::span<char* const> arguments) { savedArguments = ar
 void setExitStatus(int status) { savedStatus = status; }
 
 int exitStatus() { return savedStatus; }
-
-void callBeforeExit(void (*function)()) {
-  auto* entry = new ExitFunction{.function = function, .older = newestExitFunction};
-  while (!newestExitFunction.compare_exchange_weak(entry->older, entry)) {
-  }
-}
-
-void runExitFunctions() {
-  for (const ExitFunction* entry = newestExitFunction.exchange(nullptr); entry != nullptr;) {
-    const ExitFunction taken = *entry;
-    delete entry;
-    taken.function();
-    entry = taken.older;
-  }
-  runLastAct();
-}
-
-void setLastAct(void (*function)()) { lastAct = function; }
-
-void exitAtOnce(int status) {
-  runLastAct();
-  _exit(status);
-}
 
 }  // namespace pada::runtime

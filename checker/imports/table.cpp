@@ -48,6 +48,7 @@ void addTasking(Imports& all) {
       {"pada_constraint_error", "pada_program_error", "pada_storage_error", "pada_tasking_error", "pada_abort_signal"},
       {.nature = kConstant});
   addEach(all, {"pada_protected_wait", "pada_barrier_failed"}, {.deed = "makes a protected entry call in line"});
+  addEach(all, {"pada_foreign_begin", "pada_foreign_end"}, {.deed = "calls C as only a run does"});
   // These two run while the library is elaborated, before any task can have a handler or an obligation.
   addEach(all, {"pada_termination_set_delivery", "pada_termination_set_audit"},
           {.nature = kComputes, .operands = {readsBytes(0, 16)}});
@@ -121,12 +122,13 @@ void addText(Imports& all) {
                {"pada_text_find_item", kComputes, {reads(0, 1), fillsBytes(3, 4), fillsBytes(4, 4)}},
                {"pada_text_at_end", kComputes, {fillsBytes(2, 1)}, nullptr, kInput},
                {"pada_text_get", kComputes, {fillsBytes(1, 1)}, nullptr, kInput},
-               {"pada_text_get_immediate", kComputes, {fillsBytes(2, 1)}, nullptr, kInput},
+               {"pada_text_get_immediate", kComputes, {fillsBytes(1, 1)}, nullptr, kInput},
                {"pada_text_look_ahead", kComputes, {fillsBytes(1, 1), fillsBytes(2, 1)}, nullptr, kInput},
                {"pada_text_get_line", kComputes, {fills(1, 2), fillsBytes(3, 4)}, nullptr, kInput},
                {"pada_text_measure_line", kComputes, {fillsBytes(1, 4)}, nullptr, kInput},
                {"pada_text_get_item", kComputes, {item(3), fillsBytes(4, 4)}, nullptr, kInput},
                {.name = "pada_await_input", .assumption = kInput, .deed = "waits for input"},
+               {.name = "pada_text_await_key", .assumption = kInput, .deed = "waits for input"},
            });
 }
 
@@ -184,6 +186,7 @@ void addC(Imports& all) {
   addEach(all, {"frexp", "frexpf"}, {.nature = kComputes, .operands = {fillsBytes(1, 4)}});
   addEach(all, {"getenv", "strlen"}, {.nature = kComputes, .operands = {readsString(0)}});
   addEach(all, {"memcmp"}, {.nature = kComputes, .operands = {reads(0, 2), reads(1, 2)}});
+  addEach(all, {"__errno_location"}, {.deed = "uses errno, which is not modelled"});
   addEach(all, {"setenv", "unsetenv", "clearenv", "putenv"},
           {.deed = "changes the environment, which no state can hold"});
 

@@ -140,7 +140,7 @@ class Narrator final : public Listener, public tasking::Observer {
     if (!schedule.loopStart) return "";
     if (slot.isLockedOut()) {
       return fmt::format("{} can never enter {}, though other tasks go on", nameOf(schedule.culprit),
-                         slot.pause.object->type->name);
+                         tasking::nameOf(*slot.pause.object));
     }
     if (!slot.isInCall()) return "";
     return fmt::format("the call of {} on {} can never be served, though other tasks go on", nameOf(schedule.culprit),
@@ -158,7 +158,7 @@ class Narrator final : public Listener, public tasking::Observer {
       text = tasking::describeWait(slot.task());
     } else if (slot.isLockedOut()) {
       const abi::Task* holder = slot.pause.object->owner;
-      text = fmt::format("waits to enter {}, held by {}", slot.pause.object->type->name,
+      text = fmt::format("waits to enter {}, held by {}", tasking::nameOf(*slot.pause.object),
                          holder == &slot.task() ? "itself" : tasking::nameOf(*holder));
     } else if (slot.pause.kind == Pause::Kind::kAccess) {
       text = "next " + nextAccesses_[task];

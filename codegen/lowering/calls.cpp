@@ -290,6 +290,7 @@ Value* invoke(Emitter& e, const tree::Call& call, const Place* protectedObject, 
   Value* returned = nullptr;
   const auto makeCall = [&] {
     returned = e.builder.CreateCall(signatureOf(e, profileOf(call), protectedObject != nullptr), closure.code, all);
+    if (!e.isInLibrary(call.span)) e.ownCalls.insert({llvm::cast<llvm::CallInst>(returned), call.span});
     return statusOf(e, returned);
   };
   if (protectedObject != nullptr && !call.callee.isInternal) {

@@ -227,7 +227,7 @@ Place constructCopy(Emitter& e, const Target& target, const Place& source, Span 
 }
 
 Parentage elementParentage(Emitter& e, Parentage parentage, const Place& array, Value* flatIndex) {
-  if (!array.type().mayContainTasks() || parentage.indexes.size() + array.bounds.size() > abi::kMaxNameIndexes)
+  if (!array.type().isLimited() || parentage.indexes.size() + array.bounds.size() > abi::kMaxNameIndexes)
     return parentage;
   for (std::size_t i = 0; i < array.bounds.size(); ++i) {
     Value* offset = flatIndex;

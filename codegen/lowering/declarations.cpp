@@ -32,8 +32,8 @@ void declareRenaming(Emitter& e, const tree::Object& object) {
 Place createObject(Emitter& e, const tree::Object& object, Scope& owner) {
   const tree::Subtype& subtype = *object.subtype;
   Target target = targetFor(e, subtype);
-  if (subtype.type->mayContainTasks())
-    target.parentage = {masterOf(e, owner), activationChain(e, owner), std::string(object.name)};
+  if (subtype.type->mayContainTasks()) target.parentage = {masterOf(e, owner), activationChain(e, owner)};
+  target.parentage.name = object.name;
   target.isExactSize = object.isConstant;
   target.isZeroed = owner.kind == Scope::Kind::kLibrary;
   target.adoptsSecondary = subtype.isIndefinite() || subtype.type->isLimited();

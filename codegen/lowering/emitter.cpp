@@ -215,13 +215,18 @@ llvm::Constant* Emitter::text(std::string_view characters) {
   return known;
 }
 
-Value* Emitter::site(Span span) {
-  if (now.callSite != nullptr) return now.callSite;
+bool Emitter::isInLibrary(Span span) const { return span.file == nullptr || options.library->isStandard(*span.file); }
+
+Value* Emitter::site(Span span) { return now.callSite != nullptr ? now.callSite : constantSite(span); }
+
+llvm::Constant* Emitter::constantSite(Span span) {
   const std::uint32_t line = lineOf(span);
   llvm::Constant*& known = sites_[{span.file, line}];
   if (known == nullptr) {
     const std::uint32_t column = span.file != nullptr ? span.file->columnOf(span.offset) : 0;
-    known = constantRecord({text(fileNameOf(span)), builder.getInt32(line), builder.getInt32(column)});
+    known = constantRecord({text(fileNameOf(span)), builder.getInt32(line), builder.getInt32(column),
+                            builder.getInt8(isInLibrary(span) ? 1 : 0)});
+    if (isInLibrary(span)) librarySites.insert(known);
   }
   return known;
 }

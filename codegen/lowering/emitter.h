@@ -6,6 +6,7 @@
 #pragma once
 
 #include <llvm/ADT/DenseMap.h>
+#include <llvm/ADT/DenseSet.h>
 #include <llvm/ADT/MapVector.h>
 #include <llvm/ADT/StringMap.h>
 #include <llvm/IR/IRBuilder.h>
@@ -175,6 +176,8 @@ class Emitter {
   llvm::DenseMap<const tree::Subprogram*, std::uint64_t> callsBeforeDeclaration;
   std::vector<std::pair<llvm::Function*, llvm::StoreInst*>> defaultStacks;  // A task's body, and its Storage_Size.
   std::vector<llvm::Function*> barriersAndEntryBodies;
+  llvm::MapVector<llvm::CallInst*, Span> ownCalls;  // Those written in the program, and not in the standard library.
+  llvm::DenseSet<const Value*> librarySites;
   std::vector<DispatchColumn> columns;
   llvm::MapVector<const tree::Type*, DispatchTable> tables;
 
@@ -207,6 +210,8 @@ class Emitter {
   llvm::Constant* constantRecord(llvm::ArrayRef<llvm::Constant*> fields);
   llvm::Constant* text(std::string_view characters);
   Value* site(Span span);
+  llvm::Constant* constantSite(Span span);
+  [[nodiscard]] bool isInLibrary(Span span) const;
   llvm::ConstantInt* wide(std::int64_t value) { return builder.getInt64(static_cast<std::uint64_t>(value)); }
   llvm::ConstantInt* bytes(std::uint64_t count) { return builder.getInt64(count); }
   llvm::Constant* null() { return llvm::ConstantPointerNull::get(pointerType); }

@@ -25,8 +25,8 @@ Place allocateObject(Emitter& e, const tree::Allocator& allocator, Value* chain)
   const std::uint64_t prefix = finalizerPrefix(*designated.type);
   const std::uint64_t header = boundsHeaderSize(designated);
   Target target = targetFor(e, *allocator.allocated);
-  if (chain != nullptr)
-    target.parentage = {collectionMaster(e, allocator.shape()), chain, std::string(type.name), {}, true};
+  target.parentage = {.chain = chain, .name = std::string(type.name), .isAnonymous = true};
+  if (chain != nullptr) target.parentage.master = collectionMaster(e, allocator.shape());
   target.isExactSize = !type.shape().definer->partialView;
   target.isZeroed = true;
   target.allocate = [&](Value* size, llvm::ArrayRef<Bounds> bounds) {

@@ -14,6 +14,12 @@ tree::ObjectName nameOf(const tree::Object& parameter) {
   return name;
 }
 
+// The program's own imports may block, and use `errno`. The library's do not, or see to that themselves, and a check
+// has one thread.
+bool needsGuard(Emitter& e, const tree::Subprogram& subprogram) {
+  return e.annotator == nullptr && !e.isInLibrary(subprogram.span) && !subprogram.externalName.starts_with("pada_");
+}
+
 // As C has it: elementary `in` parameters by value, and all else by address with no bounds.
 Value* callForeign(Emitter& e, const tree::Subprogram& subprogram) {
   const bool isRuntime = subprogram.convention == tree::Convention::kRuntime;
@@ -36,7 +42,18 @@ Value* callForeign(Emitter& e, const tree::Subprogram& subprogram) {
   for (Value* argument : arguments) types.push_back(argument->getType());
   llvm::Type* returned = isRuntime ? e.statusType : e.builder.getVoidTy();
   if (subprogram.result != nullptr) returned = elementaryType(e, subprogram.result->shape());
-  Value* result = e.callExternal(subprogram.externalName, llvm::FunctionType::get(returned, types, false), arguments);
+  if (e.annotator == nullptr && subprogram.externalName == "__errno_location" && !returned->isVoidTy()) {
+    return e.builder.CreateBitOrPointerCast(e.at(e.self(), offsetof(abi::TaskHeader, errorNumber)), returned);
+  }
+  const bool isGuarded = needsGuard(e, subprogram);
+  if (isGuarded) PADA_RUNTIME(e, pada_foreign_begin, e.self(), e.global(sizeof(abi::ForeignFunction)));
+  llvm::CallInst* result =
+      e.callExternal(subprogram.externalName, llvm::FunctionType::get(returned, types, false), arguments);
+  // A variadic function must be told how many registers hold floating-point values, and no other minds.
+  if (!e.isInLibrary(subprogram.span) && llvm::any_of(types, std::mem_fn(&llvm::Type::isFloatingPointTy))) {
+    result->mutateFunctionType(llvm::FunctionType::get(returned, types, true));
+  }
+  if (isGuarded) PADA_RUNTIME(e, pada_foreign_end, e.self());
   if (subprogram.result != nullptr) return result;
   if (isRuntime) propagateFailure(e, result);
   return nullptr;

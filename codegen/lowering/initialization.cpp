@@ -98,7 +98,8 @@ void initializeComponent(Emitter& e, const Place& record, const tree::Component&
   if (value == nullptr) value = component.defaultValue;
   if (value == nullptr && !subtype.excludesNull() && !needsInitialization(*subtype.type)) return;
   Target target = targetAt(componentPlace(e, record, component), parentage);
-  if (subtype.type->mayContainTasks()) target.parentage.name += fmt::format(".{}", component.name);
+  const bool isNamed = subtype.type->mayContainTasks() || (subtype.type->isLimited() && !e.isInLibrary(component.span));
+  if (isNamed) target.parentage.name += fmt::format(".{}", component.name);
   target.isZeroed = value == nullptr;
   construct(e, target, value, span);
 }
@@ -137,7 +138,7 @@ void initializeRecord(Emitter& e, const Place& record, const Parentage& parentag
     bindCurrentInstance(e, *type, view.address);
   }
   if (view.shape().is(TypeClass::kTask)) createTask(e, view, parentage, span);
-  if (view.shape().is(TypeClass::kProtected)) initializeProtected(e, view);
+  if (view.shape().is(TypeClass::kProtected)) initializeProtected(e, view, parentage, span);
   const std::vector<const tree::Component*> components = componentsInOrder(view.type());
   const auto initialize = [&](std::size_t i) {
     e.when(isSelected(e, components[i]->variant),

@@ -76,7 +76,7 @@ llvm::Constant* literalsOf(Emitter& e, const tree::Shape& shape);
 
 // ---- construction.cpp
 
-// Who answers for the tasks inside a new object, and what they are called.
+// Who answers for the tasks inside a new object, and what they and its protected objects are called.
 struct Parentage {
   Value* master = nullptr;
   Value* chain = nullptr;
@@ -112,6 +112,10 @@ Place constructCopy(Emitter& e, const Target& target, const Place& source, Span 
 Place moveInto(Emitter& e, const Target& target, const Place& source, Span span);
 
 Parentage elementParentage(Emitter& e, Parentage parentage, const Place& array, Value* flatIndex);
+
+// ---- library_callers.cpp
+
+void noteLibraryCallers(Emitter& e);  // Once every function is written.
 
 // ---- initialization.cpp
 
@@ -251,7 +255,7 @@ void createTask(Emitter& e, const Place& object, const Parentage& parentage, Spa
 Value* taskOf(Emitter& e, const Place& object);
 void lowerAbort(Emitter& e, const tree::Abort& statement);
 
-void initializeProtected(Emitter& e, const Place& object);
+void initializeProtected(Emitter& e, const Place& object, const Parentage& parentage, Span span);
 Value* protectedHeader(Emitter& e, const Place& object);
 // Runs `operation`, which returns a status, as a protected action, and propagates if that fails.
 void inProtectedAction(Emitter& e, Value* header, const tree::Subprogram& called, Span span,

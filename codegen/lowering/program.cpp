@@ -47,6 +47,7 @@ void lowerProgram(Emitter& e) {
   if (e.annotator != nullptr) environment->addFnAttr(codegen::kEnvironmentAttribute);
   while (e.writePendingFunctions()) fillDispatchTables(e);
   finishDispatchTables(e);
+  if (e.annotator == nullptr) noteLibraryCallers(e);
   e.builder.SetCurrentDebugLocation({});
   writeEntryPoint(e, environment);
   if (e.debugInfo != nullptr) e.debugInfo->finish();

@@ -100,18 +100,34 @@ llvm::Function* entryBodyFunction(Emitter& e, const tree::Subprogram& entry) {
   });
 }
 
+void storeObjectName(Emitter& e, Value* header, const tree::Type& type, const Parentage& parentage, Span span) {
+  auto& b = e.builder;
+  std::string pattern = parentage.name.empty() ? std::string(type.name) : parentage.name;
+  if (parentage.isAnonymous && !e.isInLibrary(span))
+    pattern = fmt::format("the {} made at {}", pattern, positionOf(span));
+  std::vector<llvm::Constant*> fields{e.text(pattern)};
+  fields.resize(1 + abi::kMaxNameIndexes, e.null());
+  for (std::size_t i = 0; i < std::min(parentage.indexes.size(), abi::kObjectNameIndexes); ++i) {
+    const auto& [index, shape] = parentage.indexes[i];
+    Value* narrowed = b.CreateTrunc(index, b.getInt32Ty());
+    Value* fits = b.CreateICmpEQ(b.CreateSExt(narrowed, e.wideType), index);
+    e.storeAt(header, offsetof(ProtectedObject, nameIndexes) + (i * sizeof(std::int32_t)),
+              b.CreateSelect(fits, narrowed, llvm::ConstantInt::getSigned(b.getInt32Ty(), abi::kUnknownIndex)));
+    fields[1 + i] = literalsOf(e, *shape);
+  }
+  e.storeAt(header, offsetof(ProtectedObject, name), e.constantRecord(fields));
+}
+
 }  // namespace
 
 Value* protectedHeader(Emitter& e, const Place& object) {
   return e.at(object.address, concurrentHeaderOffset(object.type()));
 }
 
-void initializeProtected(Emitter& e, const Place& object) {
+void initializeProtected(Emitter& e, const Place& object, const Parentage& parentage, Span span) {
   const tree::Type& type = *object.shape().definer;
-  llvm::Constant*& descriptor = e.constants[{&type, Facet::kDescriptor}];
-  if (descriptor == nullptr) descriptor = e.constantRecord({e.text(type.name)});
   Value* header = protectedHeader(e, object);
-  e.storeAt(header, offsetof(ProtectedObject, type), descriptor);
+  storeObjectName(e, header, type, parentage, span);
   e.storeAt(header, offsetof(ProtectedObject, link), e.linkTo(type.enclosing));
   if (const tree::Expr* ceiling = type.shape().priority) scalar(e, *ceiling);
 }

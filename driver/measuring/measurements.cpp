@@ -39,11 +39,9 @@ class Measurements {
       if (traceFile_) writeTrace(timeline_.finish(now));
     } catch (const std::exception& error) {
       std::fprintf(stderr, "pada: error: %s\n", error.what());
-      hasFailed_ = true;
+      runtime::noteFailedLastAct();
     }
   }
-
-  [[nodiscard]] bool hasFailed() const { return hasFailed_; }
 
  private:
   void writeTrace(const observation::Timeline& timeline) {
@@ -55,7 +53,6 @@ class Measurements {
 
   std::string programName_;
   bool printsStatistics_;
-  bool hasFailed_ = false;
   std::optional<OutputFile> statisticsFile_;
   std::optional<OutputFile> traceFile_;
   observation::StatisticsRecorder statistics_;
@@ -69,8 +66,7 @@ int runMeasured(const RunCommand& command, const std::string& programName, const
   Measurements measurements(command, programName);
   current = &measurements;
   runtime::setLastAct([] { current->report(); });
-  const int status = runProgram();
-  return status == kSuccess && measurements.hasFailed() ? kBadSourceOrUsage : status;
+  return runProgram();
 }
 
 }  // namespace pada::driver

@@ -1,41 +1,34 @@
-// Switching between fibers. One fiber jumps straight to the next; a worker's own stack is used only to look for work.
+// Switching between fibers. One fiber jumps straight to the next; a carrier's own stack is used only to look for work.
 //
 // A fiber that leaves cannot publish itself, since another worker might resume it while it is still on its stack. The
 // context that arrives does so for it, in `arrive`. A stack is taken at a fiber's first dispatch, not at its start.
 #include "runtime/kernel/fibers.h"
 
+#include <pthread.h>
+
 #include <boost/context/detail/fcontext.hpp>
+#include <cerrno>
+#include <cfenv>
 #include <utility>
 
+#include "runtime/kernel/blocking.h"
+#include "runtime/kernel/fiber_time.h"
+#include "runtime/kernel/memory_reserve.h"
 #include "runtime/kernel/pool.h"
 #include "runtime/kernel/returns.h"
 #include "runtime/kernel/system.h"
+#include "runtime/process.h"
 
 namespace pada::kernel::fibers {
 namespace {
 
 namespace context = boost::context::detail;
 
-// Hand-overs through the run-next slot that may pass the queued strands before these get a turn.
-constexpr std::uint32_t kMostHandOvers = 32;
-
 Client client;
-std::atomic<bool> measuresTime = false;
-
-// Null outside the pool. A function that switches must not use it, since the compiler may keep its address.
-[[gnu::tls_model("initial-exec")]] thread_local Worker* thisWorker = nullptr;
 
 [[gnu::noinline]] Worker& workerAfterSwitches() {
   asm volatile("");  // Keeps the compiler from merging calls.
-  return *thisWorker;
-}
-
-[[gnu::noinline]] void chargeProcessorTime(Worker& worker) {
-  const Nanoseconds now = monotonicTime();
-  const Nanoseconds since = worker.dispatchedAt.exchange(now, std::memory_order_relaxed);
-  if (Strand* strand = worker.current.load(std::memory_order_relaxed); strand != nullptr && since != 0) {
-    strand->processorTime.fetch_add(now - since, std::memory_order_relaxed);
-  }
+  return *thisCarrier->worker;
 }
 
 [[gnu::always_inline]] inline void makeCurrent(Worker& worker, Strand* strand) {
@@ -81,6 +74,10 @@ Strand* takeRunNext(Worker& worker) {
 
 // A parking fiber holds its own lock, which a timer may need, so it leaves due timers to the scheduler.
 [[gnu::noinline]] Strand* pickQueued(Worker& worker, Strand* handedOver) {
+  if (worker.isLoose) [[unlikely]] {
+    worker.runNext.store(handedOver, std::memory_order_relaxed);
+    return nullptr;
+  }
   const bool timersAreDue = pool::findsTimersDue(worker);
   Strand* queued = timersAreDue ? nullptr : pool::takeQueued(worker);
   if (queued == nullptr && !timersAreDue) {
@@ -104,7 +101,15 @@ Strand* takeRunNext(Worker& worker) {
 }
 
 [[gnu::always_inline]] inline void announceSwitch(Worker& worker, const Strand* next) {
-  worker.announcer.willSwitchTo(next, worker.departure == Departure::kEnded);
+  if constexpr (kIsSanitized) {
+    worker.carrier().announcer.willSwitchTo(next, worker.departure == Departure::kEnded);
+  }
+}
+
+[[gnu::always_inline]] inline void announceArrival(Worker& worker) {
+  if constexpr (kIsSanitized) {
+    worker.carrier().announcer.hasSwitched();
+  }
 }
 
 void release(Strand& departed, void* savedContext) {
@@ -114,24 +119,28 @@ void release(Strand& departed, void* savedContext) {
 
 context::transfer_t arrive(context::transfer_t transfer) {
   Worker& worker = *static_cast<Worker*>(transfer.data);
-  worker.announcer.hasSwitched();
+  announceArrival(worker);
   if (worker.departure == Departure::kParked) [[likely]] {
     release(*worker.departed, transfer.fctx);
   } else if (worker.departure == Departure::kYielded) {
     release(*worker.departed, transfer.fctx);
     worker.queue.push(*worker.departed);
-    pool::announceWork();
+    if (!worker.isLoose) {
+      pool::announceWork();
+    }
+  } else if (worker.departure == Departure::kEnded && worker.isLoose) {
+    giveBackStack(worker.departedStack);
   } else if (worker.departure == Departure::kEnded) {
     worker.stacks.giveBack(worker.departedStack);
   } else {
-    worker.schedulerContext = transfer.fctx;
+    worker.carrier().schedulerContext = transfer.fctx;
   }
   return transfer;
 }
 
 context::transfer_t arriveByJump(context::transfer_t transfer) {
   Worker& worker = *static_cast<Worker*>(transfer.data);
-  worker.announcer.hasSwitched();
+  announceArrival(worker);
   release(*worker.departed, transfer.fctx);
   return returnByJump(transfer);
 }
@@ -166,7 +175,7 @@ char* staggeredTop(Stack stack) {
   if (worker.departure != Departure::kFromScheduler) {
     makeCurrent(worker, nullptr);
     announceSwitch(worker, nullptr);
-    context::ontop_fcontext(worker.schedulerContext, &worker, arrive);
+    context::ontop_fcontext(worker.carrier().schedulerContext, &worker, arrive);
   }
 }
 
@@ -188,6 +197,9 @@ void runFibers(context::transfer_t transfer) {
   Strand* strand = static_cast<Worker*>(transfer.data)->current.load(std::memory_order_relaxed);
   const Stack stack{.base = strand->stack, .size = stackSizeFor(strand->stackSize)};
   for (;;) {
+    if (std::fegetround() != strand->firstRounding) [[unlikely]] {
+      std::fesetround(strand->firstRounding);
+    }
     client.run(*strand);
     Worker& worker = workerAfterSwitches();
     strand = pickNext(worker, nullptr);
@@ -202,39 +214,73 @@ void runFibers(context::transfer_t transfer) {
   }
 }
 
-void* work(void* argument) {
-  Worker& worker = *static_cast<Worker*>(argument);
+[[gnu::always_inline]] inline void yieldTo(Strand& self, Strand* next) {
+  Worker& worker = *self.worker;
+  self.lock.lock();
+  worker.departure = Departure::kYielded;
+  worker.departed = &self;
+  switchTo(worker, next);
+}
+
+// Returns when the worker has no strand left, or the carrier has come loose from it.
+void drive(Carrier& carrier, Strand* next) {
+  Worker& worker = *carrier.worker;
+  carrier.callsOn.store(&worker, std::memory_order_relaxed);
+  worker.lastCarrier.store(&carrier, std::memory_order_release);
   thisWorker = &worker;
-  for (Strand* next = &pool::awaitWork(worker, true);;) {
+  while (next != nullptr) {
     worker.departure = Departure::kFromScheduler;
     switchTo(worker, next);
+    if (carrier.worker != &worker) {
+      break;
+    }
     if (Strand* failed = std::exchange(worker.withoutStack, nullptr)) {
+      noteLackOfMemory();
       client.failToStart(*failed);
     }
     pool::fireTimers(worker);
     next = pickNext(worker, nullptr);
-    if (next == nullptr) {
-      next = &pool::awaitWork(worker, false);
-    }
   }
+  thisWorker = nullptr;
+}
+
+void* work(void* firstWorker) {
+  Carrier carrier;
+  carrier.worker = static_cast<Worker*>(firstWorker);
+  carrier.error = &errno;
+  carrier.own.isLoose = true;
+  carrier.own.lastCarrier = &carrier;
+  pthread_getcpuclockid(pthread_self(), &carrier.clock);
+  thisCarrier = &carrier;
+  for (Strand* next = pool::awaitWork(carrier, true); next != nullptr; next = pool::awaitWork(carrier, false)) {
+    drive(carrier, next);
+  }
+  thisCarrier = nullptr;
+  pool::awaitOnlookers();
+  return nullptr;
 }
 
 }  // namespace
 
 bool open(std::uint32_t workers, const Client& newClient) {
   client = newClient;
+  prepareBlockingCalls();
   return pool::open(workers, work);
 }
 
-void start(Strand& strand) { fibers::resumeLater(strand); }
+// As a thread does, a fiber starts with its starter's rounding mode. Each switch then saves it.
+void start(Strand& strand) {
+  strand.firstRounding = static_cast<std::int16_t>(std::fegetround());
+  fibers::resumeLater(strand);
+}
 
-// Pairs with `withCurrent` in the pool: either an onlooker sees no current strand, or we see it looking.
+Strand* currentStrand() {
+  return thisCarrier == nullptr ? nullptr : thisCarrier->worker->current.load(std::memory_order_relaxed);
+}
+
 void retire(Strand& self) {
   if (self.worker != nullptr) {
-    self.worker->current.store(nullptr);
-    while (pool::census.onlookers.load() != 0) {
-      relaxProcessor();
-    }
+    pool::forgetCurrent(*self.worker);
   }
 }
 
@@ -271,6 +317,10 @@ void resumeLater(Strand& strand) {
 
 void yield(Strand& self) {
   Worker& worker = *self.worker;
+  if (worker.isLoose) [[unlikely]] {
+    yieldTo(self, nullptr);
+    return;
+  }
   worker.preempted.store(false, std::memory_order_relaxed);
   if (pool::findsTimersDue(worker)) {
     pool::fireTimers(worker);
@@ -279,14 +329,13 @@ void yield(Strand& self) {
     worker.queue.push(*woken);
   }
   if (Strand* next = pool::takeQueued(worker)) {
-    self.lock.lock();
-    worker.departure = Departure::kYielded;
-    worker.departed = &self;
-    switchTo(worker, next);
+    yieldTo(self, next);
   }
 }
 
-bool isPreempted(const Strand& self) { return self.worker->preempted.load(); }
+bool isPreempted(const Strand& self) {
+  return self.worker->preempted.load() && !runtime::isForkedChild() && !(self.worker->isLoose && staysLoose());
+}
 
 void noteSpinning(const Strand& self, Nanoseconds until) {
   self.worker->busySince.store(until, std::memory_order_relaxed);
@@ -294,27 +343,16 @@ void noteSpinning(const Strand& self, Nanoseconds until) {
 
 // A sanitizer must see each block freed.
 void* allocate(std::size_t bytes) {
-  return thisWorker != nullptr && !kIsSanitized ? thisWorker->blocks.take(bytes) : std::malloc(bytes);
+  return noteIfRefused(thisWorker != nullptr && !kIsSanitized ? thisWorker->blocks.take(bytes) : std::malloc(bytes),
+                       bytes);
 }
 
 void deallocate(void* record) {
-  thisWorker != nullptr && !kIsSanitized ? thisWorker->blocks.giveBack(record) : freeBlock(record);
-}
-
-void measureProcessorTime() {
-  if (!measuresTime.exchange(true)) {
-    chargeProcessorTime(*thisWorker);
+  if (thisWorker != nullptr && !kIsSanitized) {
+    thisWorker->blocks.giveBack(record);
+  } else {
+    freeBlock(record);
   }
-}
-
-// The time for which the fiber has had a worker, whether or not the worker had a processor.
-Nanoseconds processorTime(const Strand& strand) {
-  Nanoseconds time = strand.processorTime.load(std::memory_order_relaxed);
-  if (const Worker* worker = strand.worker; worker != nullptr && worker->current.load() == &strand) {
-    const Nanoseconds since = worker->dispatchedAt.load(std::memory_order_relaxed);
-    time += since == 0 ? 0 : monotonicTime() - since;
-  }
-  return time;
 }
 
 }  // namespace pada::kernel::fibers

@@ -7,6 +7,7 @@ namespace pada::kernel::fibers {
 
 bool open(std::uint32_t workers, const Client& client);
 void start(Strand& strand);
+Strand* currentStrand();  // Null on a thread that runs no fiber.
 void retire(Strand& self);
 void park(Strand& self, Strand* successor);
 void resume(Strand& strand);
@@ -16,7 +17,5 @@ bool isPreempted(const Strand& self);
 void noteSpinning(const Strand& self, Nanoseconds until);  // Such time does not count as work.
 void* allocate(std::size_t bytes);                         // These two serve any thread.
 void deallocate(void* record);
-void measureProcessorTime();
-Nanoseconds processorTime(const Strand& strand);
 
 }  // namespace pada::kernel::fibers

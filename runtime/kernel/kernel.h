@@ -9,8 +9,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <string>
 
 #include "runtime/abi.h"
+#include "runtime/exit.h"
 #include "runtime/kernel/spin_lock.h"
 
 namespace pada::kernel {
@@ -31,6 +33,7 @@ struct Strand : abi::TaskHeader {
   SpinLock lock;
   bool parked = false;             // Guarded by `lock`. Whoever clears it must resume the strand.
   bool returnsAreForeign = false;  // See returns.h.
+  std::int16_t firstRounding = 0;
   std::size_t stackSize = kDefaultStackSize;
   std::uintptr_t trueStackLimit = 0;  // Set before the strand runs.
   std::atomic<Nanoseconds> processorTime = 0;
@@ -51,9 +54,13 @@ struct Strand : abi::TaskHeader {
 
 // What the kernel asks of the layer above.
 struct Client {
-  void (*run)(Strand& self);             // Calls `retire` before it lets the strand be freed.
-  void (*failToStart)(Strand& strand);   // In place of `run`, for want of a stack or thread. It must not park.
-  void (*describeTasks)(bool deadlock);  // Called on no strand.
+  void (*run)(Strand& self);            // Calls `retire` before it lets the strand be freed.
+  void (*failToStart)(Strand& strand);  // In place of `run`, for want of a stack or thread. It must not park.
+
+  // These are called on no strand. Each gives a report for standard error, or nothing.
+  std::string (*describeTasks)();
+  std::string (*findWaitCycles)();  // Those that it has not given before.
+  runtime::Ending (*endStandstill)();
 };
 
 // Runs `first`, and whatever it starts, until `finish` is called or nothing can move. Returns the exit status.
@@ -103,6 +110,7 @@ void armAt(Timer& timer, Nanoseconds deadline);
 void armOnInput(Timer& timer, int descriptor);
 void disarm(Timer& timer);
 bool isReadable(int descriptor);
+void releaseReaders(int descriptor);  // Their timers fire. It is for a descriptor that has been closed.
 
 // The one source of task and call records. Null if memory has run out.
 void* allocateStrand(std::size_t bytes);
@@ -113,6 +121,15 @@ void deallocate(void* record);
 void* allocateStorage(std::size_t bytes);
 void* allocateZeroedStorage(std::size_t bytes);
 void freeStorage(void* storage);
+
+// Some strand has begun a wait that may be part of a cycle. `findWaitCycles` will be called before long.
+extern std::atomic<bool> mayHaveWaitCycle;
+[[gnu::cold]] void suspectWaitCycle();
+inline void noteWaitForStrand() {
+  if (!mayHaveWaitCycle.load(std::memory_order_relaxed)) [[unlikely]] {
+    suspectWaitCycle();
+  }
+}
 
 // A broken invariant of the runtime's own.
 [[noreturn]] void fail(const char* what);

@@ -1,65 +1,34 @@
-// The worker threads under the fibers: which strand each runs next, who steals, who sleeps and who is preempted.
+// The workers under the fibers: which strand each runs next, who steals, who sleeps and who is preempted.
 //
-// Only its owner adds to a worker's slot and queue, and it sleeps only when both are empty, so no strand is stranded.
-// Rousing another worker is therefore a matter of speed alone, and needs no fence; `supervise` mends a missed one.
+// Only its owner adds to a worker's slot and queue, and a worker becomes idle only with both empty, so no strand is
+// stranded. Rousing another is therefore a matter of speed alone, and needs no fence; `supervise` mends a missed one.
 #pragma once
 
 #include <atomic>
 #include <cstdint>
+#include <span>
 
-#include "runtime/kernel/block_cache.h"
-#include "runtime/kernel/kernel.h"
-#include "runtime/kernel/run_queue.h"
-#include "runtime/kernel/sanitizers.h"
-#include "runtime/kernel/stacks.h"
-#include "runtime/kernel/system.h"
 #include "runtime/kernel/timers.h"
+#include "runtime/kernel/worker.h"
 
-namespace pada::kernel {
+namespace pada::kernel::pool {
 
-// What the next context does for the one just left, which could not do it while still on its own stack.
-enum class Departure : std::uint8_t { kFromScheduler, kParked, kYielded, kEnded };
-
-struct alignas(kCacheLine) Worker {
-  // Written by the owner; thieves and the supervisor look.
-  std::atomic<Strand*> runNext = nullptr;  // A thief may empty it, holding the lock of `current`.
-  std::atomic<Strand*> current = nullptr;
-  std::atomic<std::uint64_t> dispatches = 0;
-  RunQueue queue;
-
-  // The owner's alone.
-  alignas(kCacheLine) std::uint32_t handOvers = 0;  // Since the queues last had a turn.
-  bool sharedQueueHadTurn = false;
-  Nanoseconds patience = 0;  // As a searcher.
-  std::uint64_t dispatchesAtClock = 0;
-  Departure departure = Departure::kFromScheduler;
-  Strand* departed = nullptr;
-  Stack departedStack;
-  void* schedulerContext = nullptr;
-  Strand* withoutStack = nullptr;
-  std::atomic<Nanoseconds> dispatchedAt = 0;
-  StackCache stacks;
-  BlockCache blocks;
-  SwitchAnnouncer announcer;
-
-  alignas(kCacheLine) std::atomic<bool> preempted = false;
-  std::atomic<Nanoseconds> busySince = 0;  // Without a part in a theft or a wait for a lock. Thieves write it too.
-  std::atomic<std::uint32_t> permit = 0;
-  Worker* nextSleeper = nullptr;
-  std::uint64_t dispatchesAtTick = 0;
-  std::uint64_t poppedAtTick = 0;
-  bool wasPreemptedAtTick = false;
-};
-
-namespace pool {
+inline constexpr Nanoseconds kTick = 4 * kMillisecond;
 
 struct Census {
-  std::atomic<bool> wantsRousing = false;                        // A worker sleeps and none is searching.
+  std::atomic<bool> wantsRousing = false;                        // A worker is idle and none is searching.
   alignas(kCacheLine) std::atomic<std::uint32_t> onlookers = 0;  // Each may point to some worker's current strand.
+  alignas(kCacheLine) RunQueue shared;
+  alignas(kCacheLine) std::span<Worker> workers;
+  std::atomic<std::uint32_t> started = 0;  // The workers beyond these have never been used.
+  std::atomic<std::uint32_t> awake = 0;    // Searchers included.
+  std::atomic<std::uint32_t> searching = 0;
 };
 extern Census census;
 
-// Threads start as they are needed, and each runs `work` on its Worker. The first is started here.
+inline std::span<Worker> startedWorkers() { return census.workers.first(census.started.load()); }
+
+// Carriers start as they are needed, and each runs `work` on a Worker that is searching. The first is started here.
 bool open(std::uint32_t size, void* (*work)(void* worker));
 
 void rouseSearcher();
@@ -69,9 +38,42 @@ inline void announceWork() {
   }
 }
 
-void submit(const StrandList& strands);  // From outside the pool.
-Strand* takeQueued(Worker& worker);      // From its own queue or the shared one, by turns.
-Strand& awaitWork(Worker& worker, bool justStarted);
+void submit(const StrandList& strands);  // From a thread that has no worker.
+void submitAsSupervisor(const StrandList& strands);
+Strand* takeQueued(Worker& worker);  // From its own queue or the shared one, by turns.
+
+// The carrier may have another worker afterwards. Null means that it has none, is not needed, and must end.
+Strand* awaitWork(Carrier& carrier, bool justStarted);
+
+// Takes the worker from its carrier, which counts as loose from now on, and passes on its strands. The caller must be
+// the worker's owner.
+void vacate(Worker& worker);
+
+bool nap(Worker& searcher, Nanoseconds duration);  // False if another keeps watch, so that this one can sleep instead.
+
+// Calls `act` on the strand that the worker is running, if any. Neither it nor its carrier can end meanwhile.
+template <typename Action>
+bool withCurrent(Worker& worker, Action act) {
+  ++census.onlookers;
+  Strand* strand = worker.current.load();
+  if (strand != nullptr) {
+    act(*strand);
+  }
+  --census.onlookers;
+  return strand != nullptr;
+}
+
+inline void awaitOnlookers() {
+  while (census.onlookers.load() != 0) {
+    relaxProcessor();
+  }
+}
+
+// Pairs with `withCurrent`: either an onlooker sees no current strand, or we see it looking.
+inline void forgetCurrent(Worker& worker) {
+  worker.current.store(nullptr);
+  awaitOnlookers();
+}
 
 // It reads the clock only now and then, as that costs about as much as a switch.
 inline bool findsTimersDue(Worker& worker) {
@@ -86,7 +88,8 @@ inline bool findsTimersDue(Worker& worker) {
 void fireTimers(Worker& worker);  // With no lock held. Until its next dispatch the worker then finds none due.
 
 bool isIdle();
-void supervise();  // Once a tick: preempts strands that keep others waiting.
 
-}  // namespace pool
-}  // namespace pada::kernel
+// Preempts strands that keep others waiting, and relieves stuck carriers. Returns when to call it again.
+Nanoseconds supervise(Nanoseconds now);
+
+}  // namespace pada::kernel::pool

@@ -10,7 +10,9 @@
 #include <string_view>
 
 #include "runtime/exit.h"
+#include "runtime/kernel/fiber_time.h"
 #include "runtime/kernel/fibers.h"
+#include "runtime/kernel/memory_reserve.h"
 #include "runtime/kernel/pool.h"
 #include "runtime/kernel/supervisor.h"
 #include "runtime/kernel/system.h"
@@ -48,12 +50,12 @@ int runOnFibers(Strand& first, const Client& client) {
   if (!workers) {
     return runtime::kUsageStatus;
   }
-  if (!supervisor::open() || !fibers::open(*workers, client)) {
+  if (!supervisor::open() || !fibers::open(std::min(*workers, usableProcessors()), client)) {
     return refuseToRun();
   }
   start(first);
-  return supervisor::run(
-      {.isIdle = pool::isIdle, .tick = pool::supervise, .resume = pool::submit, .describeTasks = client.describeTasks});
+  return supervisor::run({.isIdle = pool::isIdle, .supervise = pool::supervise, .resume = pool::submitAsSupervisor},
+                         client);
 }
 
 int runOnThreads(Strand& first, const Client& client) {
@@ -65,8 +67,7 @@ int runOnThreads(Strand& first, const Client& client) {
     return refuseToRun();
   }
   start(first);
-  return supervisor::run(
-      {.isIdle = threads::isIdle, .resume = threads::resumeAll, .describeTasks = client.describeTasks});
+  return supervisor::run({.isIdle = threads::isIdle, .resume = threads::resumeAll}, client);
 }
 
 Nanoseconds readMonotonicClock() { return readClock(CLOCK_MONOTONIC); }
@@ -108,7 +109,7 @@ bool backOffFiber(Strand& self, std::uint32_t attempt) {
 }
 
 constexpr Implementation withCommonParts(Implementation kernel) {
-  kernel.finish = supervisor::finish;
+  kernel.finish = [](int status) { runtime::requestEnding({.status = status}); };
   kernel.choose = [](std::uint32_t /*count*/) { return std::uint32_t{0}; };
   kernel.monotonicTime = readMonotonicClock;
   kernel.unixTime = [] { return readClock(CLOCK_REALTIME); };
@@ -117,7 +118,7 @@ constexpr Implementation withCommonParts(Implementation kernel) {
   kernel.disarm = timers::disarm;
   kernel.allocateStrand = fibers::allocate;
   kernel.allocate = fibers::allocate;
-  kernel.allocateZeroed = [](std::size_t bytes) { return std::calloc(1, bytes); };
+  kernel.allocateZeroed = [](std::size_t bytes) { return noteIfRefused(std::calloc(1, bytes), bytes); };
   kernel.deallocate = fibers::deallocate;
   return kernel;
 }

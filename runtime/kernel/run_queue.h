@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cstdint>
 #include <mutex>
+#include <utility>
 
 #include "runtime/kernel/kernel.h"
 
@@ -39,6 +40,13 @@ class RunQueue {
   }
 
   Strand* pop() { return isEmpty() ? nullptr : detach(1).first; }
+
+  StrandList takeAll() {
+    const std::lock_guard guard(lock_);
+    const StrandList all{.first = std::exchange(first_, nullptr), .last = last_, .count = pushed() - popped()};
+    popped_.store(pushed(), std::memory_order_relaxed);
+    return all;
+  }
 
   // Returns the oldest strand, and moves the rest of the older half to `thief`.
   Strand* stealInto(RunQueue& thief) {

@@ -138,6 +138,14 @@ std::size_t stackSizeFor(std::size_t usable) {
   return std::bit_ceil(std::max(usable, kSmallestStack)) + kStackReserve;
 }
 
+void giveBackStack(Stack stack) {
+  if (StackPool* pool = poolFor(stack.size)) {
+    pool->giveBack(stack);
+  } else {
+    munmap(stack.base, stack.size);
+  }
+}
+
 void releaseSpareStacks() {
   for (std::size_t usable = kSmallestStack; usable <= kLargestPooledStack; usable *= 2) {
     poolFor(usable + kStackReserve)->releaseSpares(usable + kStackReserve);
@@ -162,10 +170,8 @@ Stack StackCache::take(std::size_t size) {
 void StackCache::giveBack(Stack stack) {
   if (Shelf* shelf = shelfFor(stack.size); shelf != nullptr && shelf->count < kCapacity) {
     shelf->bases[shelf->count++] = stack.base;
-  } else if (StackPool* pool = poolFor(stack.size)) {
-    pool->giveBack(stack);
   } else {
-    munmap(stack.base, stack.size);
+    giveBackStack(stack);
   }
 }
 

@@ -16,7 +16,8 @@ struct Stack {
 // The size of the stack that leaves a task at least `usable` bytes above the reserve.
 std::size_t stackSizeFor(std::size_t usable);
 
-void releaseSpareStacks();  // All but the few that the workers keep at hand.
+void giveBackStack(Stack stack);  // From a thread that keeps none at hand.
+void releaseSpareStacks();        // All but the few that the workers keep at hand.
 
 // One worker's way to the stacks, with a few of the smallest and of the default size kept at hand.
 class StackCache {

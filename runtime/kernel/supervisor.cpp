@@ -9,53 +9,76 @@
 
 #include <algorithm>
 #include <array>
-#include <csignal>
-#include <vector>
+#include <climits>
+#include <cstdio>
+#include <cstring>
 
 #include "runtime/exit.h"
+#include "runtime/kernel/memory_reserve.h"
+#include "runtime/kernel/signals.h"
 #include "runtime/kernel/system.h"
 #include "runtime/kernel/timers.h"
 #include "runtime/kernel/trimming.h"
+#include "runtime/process.h"
 
 namespace pada::kernel {
+
+// Without a supervisor to clear it, nobody ever reports a suspicion.
+alignas(kCacheLine) std::atomic<bool> mayHaveWaitCycle = true;
+
 namespace {
 
-constexpr Nanoseconds kTick = 4 * kMillisecond;
-constexpr int kStillRunning = -1;
-constexpr std::array kSignals{SIGINT, SIGTERM, SIGQUIT};
-
 int doorbell = -1;
-sigset_t originalMask;
-std::atomic<int> exitStatus = kStillRunning;
-std::atomic<int> fatalSignal = 0;
+int inputEvents = -1;
 std::atomic<bool> describeRequested = false;
 
-// Signals are unblocked only inside ppoll, which returns once this has run.
-void noteSignal(int number) {
-  if (number == SIGQUIT) {
-    describeRequested = true;
-  } else {
-    fatalSignal = number;
+// Searches for cycles of waits while there may be any, and once more, since a suspect may not have parked yet. A search
+// visits every task, so it is repeated only as often as takes a small share of the time.
+class CycleWatch {
+ public:
+  explicit CycleWatch(const Client& client) : client_(client) {}
+
+  // Returns when to call it again.
+  Nanoseconds searchIfDue(Nanoseconds now) {
+    if (due_ == kEndOfTime && mayHaveWaitCycle.load(std::memory_order_relaxed)) {
+      interval_ = kFirstInterval;
+      due_ = now + interval_;
+    } else if (due_ <= now) {
+      const bool wasSuspected = mayHaveWaitCycle.exchange(false);
+      supervisor::tell(client_.findWaitCycles());
+      interval_ = std::min(2 * interval_, kUsualInterval);
+      due_ = wasSuspected ? now + std::max(interval_, kRestPerSearch * (monotonicTime() - now)) : kEndOfTime;
+    }
+    return due_;
   }
-}
+
+  void searchIfSuspected() {
+    if (due_ != kEndOfTime || mayHaveWaitCycle) {
+      supervisor::tell(client_.findWaitCycles());
+    }
+  }
+
+ private:
+  static constexpr Nanoseconds kFirstInterval = 20 * kMillisecond;
+  static constexpr Nanoseconds kUsualInterval = 250 * kMillisecond;
+  static constexpr Nanoseconds kRestPerSearch = 200;
+
+  const Client& client_;
+  Nanoseconds interval_ = 0;
+  Nanoseconds due_ = kEndOfTime;
+};
 
 void awaitEvent(Nanoseconds limit, const supervisor::Duties& duties) {
-  static std::vector<int> descriptors;  // Kept, so that the supervisor goes on when memory has run out.
-  static std::vector<pollfd> requests;
-  limit = timers::planSleep(limit, descriptors);
-  requests.assign(1, {.fd = doorbell, .events = POLLIN, .revents = 0});
-  for (const int descriptor : descriptors) {
-    requests.push_back({.fd = descriptor, .events = POLLIN, .revents = 0});
-  }
+  limit = timers::planSleep(limit);
+  std::array<pollfd, 2> requests{{{.fd = doorbell, .events = POLLIN}, {.fd = inputEvents, .events = POLLIN}}};
   const timespec timeout = toTimespec(std::max<Nanoseconds>(limit - monotonicTime(), 0));
-  ppoll(requests.data(), requests.size(), limit == kEndOfTime ? nullptr : &timeout, &originalMask);
-  for (const pollfd& request : requests) {
-    if (request.revents != 0 && request.fd == doorbell) {
-      eventfd_t rings = 0;
-      eventfd_read(doorbell, &rings);
-    } else if (request.revents != 0) {
-      duties.resume(timers::fireReaders(request.fd));
-    }
+  ppoll(requests.data(), requests.size(), limit == kEndOfTime ? nullptr : &timeout, nullptr);
+  if (requests[0].revents != 0) {
+    eventfd_t rings = 0;
+    eventfd_read(doorbell, &rings);
+  }
+  if (requests[1].revents != 0) {
+    duties.resume(timers::fireReaders());
   }
 }
 
@@ -66,72 +89,66 @@ void fireTimersDueAt(Nanoseconds time, const supervisor::Duties& duties) {
   }
 }
 
-void restoreSignals() {
-  for (const int number : kSignals) {
-    if (std::signal(number, SIG_DFL) == SIG_IGN) {
-      std::signal(number, SIG_IGN);
-    }
-  }
-  pthread_sigmask(SIG_SETMASK, &originalMask, nullptr);
-}
-
-int superviseUntilEnd(const supervisor::Duties& duties) {
-  for (Nanoseconds nextTick = 0;;) {
+runtime::Ending superviseUntilEnd(const supervisor::Duties& duties, const Client& client) {
+  CycleWatch cycles(client);
+  for (;;) {
     const Nanoseconds now = monotonicTime();
     fireTimersDueAt(now, duties);
     const bool isIdle = duties.isIdle();
-    if (const int status = exitStatus; status != kStillRunning) {
-      return status;
+    if (const std::optional<runtime::Ending> ending = runtime::requestedEnding()) {
+      cycles.searchIfSuspected();
+      return *ending;
     }
     if (isIdle && timers::noneIsArmed()) {
-      runtime::runExitFunctions();  // The program's output comes before the report.
-      duties.describeTasks(true);
-      return runtime::kDeadlockStatus;
-    }
-    if (const int number = fatalSignal) {
-      restoreSignals();  // A second signal ends the process even if flushing blocks.
-      runtime::runExitFunctions();
-      std::raise(number);
+      return client.endStandstill();
     }
     if (describeRequested.exchange(false)) {
-      duties.describeTasks(false);
+      supervisor::tell(client.describeTasks());
     }
-    const bool ticks = duties.tick != nullptr && !isIdle;
-    if (ticks && now >= nextTick) {
-      duties.tick();
-      nextTick = now + kTick;
-    }
-    awaitEvent(std::min(trimIfDue(now), ticks ? nextTick : kEndOfTime), duties);
+    const Nanoseconds nextDuty = duties.supervise != nullptr ? duties.supervise(now) : kEndOfTime;
+    awaitEvent(std::min({nextDuty, cycles.searchIfDue(now), trimIfDue(now)}), duties);
   }
+}
+
+void* tellAndFree(void* text) {
+  std::fputs(static_cast<char*>(text), stderr);
+  std::free(text);
+  return nullptr;
+}
+
+// A file or a terminal takes any amount, but a pipe promises only so much.
+bool fitsStandardError(std::size_t bytes) {
+  pollfd request{.fd = STDERR_FILENO, .events = POLLOUT, .revents = 0};
+  return poll(&request, 1, 0) > 0 && (bytes <= PIPE_BUF || lseek(STDERR_FILENO, 0, SEEK_CUR) >= 0);
 }
 
 }  // namespace
 
+void suspectWaitCycle() {
+  mayHaveWaitCycle = true;
+  supervisor::wake();
+}
+
 bool supervisor::open() {
+  runtime::reserveStandardDescriptors();
   doorbell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-  if (doorbell < 0) {
+  inputEvents = timers::openReaders();
+  if (doorbell < 0 || inputEvents < 0) {
     return false;
   }
-  sigset_t taken;
-  sigemptyset(&taken);
-  for (const int number : kSignals) {
-    sigaddset(&taken, number);
-  }
-  pthread_sigmask(SIG_BLOCK, &taken, &originalMask);
-  for (const int number : kSignals) {
-    if (std::signal(number, noteSignal) == SIG_IGN && number != SIGQUIT) {
-      std::signal(number, SIG_IGN);  // Whoever started us wants it so.
-    }
-  }
+  mayHaveWaitCycle = false;
+  runtime::expectEnding(wake);
+  prepareForLackOfMemory();
+  signals::take([] {
+    describeRequested = true;
+    wake();
+  });
   prctl(PR_SET_TIMERSLACK, kMicrosecond);  // Linux would otherwise add 50 microseconds to every delay.
   return true;
 }
 
-int supervisor::run(const Duties& duties) {
-  const int status = superviseUntilEnd(duties);
-  restoreSignals();
-  runtime::runExitFunctions();
-  return status;
+int supervisor::run(const Duties& duties, const Client& client) {
+  return runtime::conclude(superviseUntilEnd(duties, client));
 }
 
 void supervisor::wake() { eventfd_write(doorbell, 1); }
@@ -142,10 +159,19 @@ void supervisor::noteIdle() {
   }
 }
 
-void supervisor::finish(int status) {
-  constexpr int kStatusBits = 0xFF;
-  exitStatus = status & kStatusBits;
-  supervisor::wake();
+void supervisor::tell(std::string_view text) {
+  constexpr std::size_t kStackSize = std::size_t{128} << 10;
+  if (text.empty()) {
+    return;
+  }
+  if (fitsStandardError(text.size())) {
+    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, text.data(), text.size());
+    return;
+  }
+  char* copy = strndup(text.data(), text.size());
+  if (copy != nullptr && !startThread(tellAndFree, copy, kStackSize)) {
+    std::free(copy);
+  }
 }
 
 }  // namespace pada::kernel

@@ -1,23 +1,26 @@
-// The process's first thread, which runs no strand. It fires timers, takes signals, ticks, and detects deadlock.
+// The process's first thread, which runs no strand and never waits for one. It fires timers, supervises the workers,
+// detects deadlock, and concludes the process.
 #pragma once
+
+#include <string_view>
 
 #include "runtime/kernel/run_queue.h"
 
 namespace pada::kernel::supervisor {
 
 struct Duties {
-  bool (*isIdle)();  // No strand is running or ready.
-  void (*tick)();    // May be null. Called every few milliseconds unless idle.
+  bool (*isIdle)();                           // No strand is running or ready.
+  Nanoseconds (*supervise)(Nanoseconds now);  // May be null. Returns when to call it again.
   void (*resume)(const StrandList& strands);
-  void (*describeTasks)(bool deadlock);
 };
 
-// Call it before any thread starts, so that all inherit a mask that leaves the signals to this one.
-bool open();
-int run(const Duties& duties);
-void finish(int status);
+bool open();  // Before any other thread starts.
+int run(const Duties& duties, const Client& client);
 
 void wake();
 void noteIdle();  // From whoever makes `isIdle` true.
+
+// Writes to standard error. If that would block, another thread does it.
+void tell(std::string_view text);
 
 }  // namespace pada::kernel::supervisor

@@ -33,15 +33,34 @@ void sleepWhileZero(std::atomic<std::uint32_t>& word, Nanoseconds timeout) {
 
 void wakeSleeper(std::atomic<std::uint32_t>& word) { syscall(SYS_futex, &word, FUTEX_WAKE_PRIVATE, 1); }
 
-bool startThread(void* (*function)(void*), void* argument, std::size_t stackSize) {
+void sleepFor(Nanoseconds duration) {
+  timespec rest = toTimespec(duration);
+  while (nanosleep(&rest, &rest) != 0) {
+  }
+}
+
+namespace {
+
+std::optional<pthread_t> createThread(void* (*function)(void*), void* argument, std::size_t stackSize,
+                                      int detachState) {
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
-  pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+  pthread_attr_setdetachstate(&attributes, detachState);
   pthread_t thread{};
   const bool started = pthread_attr_setstacksize(&attributes, stackSize) == 0 &&
                        pthread_create(&thread, &attributes, function, argument) == 0;
   pthread_attr_destroy(&attributes);
-  return started;
+  return started ? std::optional(thread) : std::nullopt;
+}
+
+}  // namespace
+
+bool startThread(void* (*function)(void*), void* argument, std::size_t stackSize) {
+  return createThread(function, argument, stackSize, PTHREAD_CREATE_DETACHED).has_value();
+}
+
+std::optional<pthread_t> startJoinableThread(void* (*function)(void*), void* argument, std::size_t stackSize) {
+  return createThread(function, argument, stackSize, PTHREAD_CREATE_JOINABLE);
 }
 
 std::uint32_t usableProcessors() {

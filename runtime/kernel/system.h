@@ -1,10 +1,13 @@
 // The Linux services that both kernels use.
 #pragma once
 
+#include <pthread.h>
+
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <ctime>
+#include <optional>
 
 #include "runtime/kernel/kernel.h"
 
@@ -19,7 +22,10 @@ inline constexpr std::size_t kStackReserve = abi::kUncheckedStack + (std::size_t
 void sleepWhileZero(std::atomic<std::uint32_t>& word, Nanoseconds timeout = kEndOfTime);
 void wakeSleeper(std::atomic<std::uint32_t>& word);  // Harmless if the word has been freed.
 
+void sleepFor(Nanoseconds duration);
+
 bool startThread(void* (*function)(void*), void* argument, std::size_t stackSize);
+std::optional<pthread_t> startJoinableThread(void* (*function)(void*), void* argument, std::size_t stackSize);
 
 Nanoseconds readClock(clockid_t clock);
 timespec toTimespec(Nanoseconds time);

@@ -6,6 +6,7 @@
 
 #include <utility>
 
+#include "runtime/kernel/memory_reserve.h"
 #include "runtime/kernel/stacks.h"
 #include "runtime/kernel/supervisor.h"
 #include "runtime/kernel/system.h"
@@ -48,6 +49,7 @@ void open(const Client& newClient) {
 void start(Strand& strand) {
   ++active;
   if (!startThread(runThread, &strand, stackSizeFor(strand.stackSize) + kThreadOverhead)) {
+    noteLackOfMemory();
     client.failToStart(strand);
     deactivate();
   }

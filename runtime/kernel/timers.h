@@ -2,7 +2,6 @@
 #pragma once
 
 #include <atomic>
-#include <vector>
 
 #include "runtime/kernel/kernel.h"
 #include "runtime/kernel/run_queue.h"
@@ -16,16 +15,19 @@ inline bool areDue() {
   return deadline != kEndOfTime && deadline <= monotonicTime();
 }
 
-// Call these holding no lock, and resume the strands that they return. The first fires only a batch.
+// A descriptor that is readable when `fireReaders` has something to do. Negative if the system has none to give.
+int openReaders();
+
+// Call these holding no lock, and resume the strands that they return. Each fires only a batch.
 StrandList fireDue();
-StrandList fireReaders(int descriptor);
+StrandList fireReaders();
 
 void armAt(Timer& timer, Nanoseconds deadline);
 void disarm(Timer& timer);
 bool noneIsArmed();
 
-// For the supervisor, which is about to sleep until `limit` at most. Returns when it must wake, and gives it the
-// descriptors to watch. Whoever arms a timer that changes either wakes it.
-Nanoseconds planSleep(Nanoseconds limit, std::vector<int>& descriptors);
+// For the supervisor, which is about to sleep until `limit` at most. Returns when it must wake. Whoever arms an
+// earlier timer wakes it.
+Nanoseconds planSleep(Nanoseconds limit);
 
 }  // namespace pada::kernel::timers

@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 
+#include "runtime/kernel/memory_reserve.h"
 #include "runtime/kernel/stacks.h"
 #include "runtime/kernel/supervisor.h"
 
@@ -35,6 +36,7 @@ Nanoseconds trimIfDue(Nanoseconds now) {
   if (Nanoseconds due = trimAt; due <= now && trimAt.compare_exchange_strong(due, kEndOfTime)) {
     releaseSpareStacks();
     malloc_trim(0);
+    refillMemoryReserve();
   }
   return trimAt;
 }

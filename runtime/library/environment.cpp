@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdio>
+#include <string_view>
 
 #include "runtime/exit.h"
 #include "runtime/library/imports.h"
-#include "runtime/library/text_io.h"
 #include "runtime/process.h"
 
 namespace pada::library {
@@ -38,15 +38,20 @@ const char* pada_process_argument(std::int32_t number) {
 
 void pada_process_set_exit_status(std::int32_t status) { runtime::setExitStatus(status); }
 
-void pada_process_exit(std::int32_t status) {
-  flushTextFiles();
-  runtime::exitAtOnce(status);
-}
+void pada_process_exit(std::int32_t status) { runtime::endAtOnce({.status = status, .isAbrupt = true}); }
 
+// The caller never goes on, so its text stays where it is.
 void pada_process_fail(const char* reason, std::int32_t length) {
-  flushTextFiles();
-  std::fprintf(stderr, "pada: %.*s\n", length, reason);
-  runtime::exitAtOnce(runtime::kFailureStatus);
+  static std::atomic<bool> hasFailed = false;
+  static std::string_view firstReason;
+  if (hasFailed.exchange(true)) {
+    runtime::awaitEnding();
+  }
+  firstReason = std::string_view(reason, length);
+  const auto report = [] {
+    std::fprintf(stderr, "pada: %.*s\n", static_cast<int>(firstReason.size()), firstReason.data());
+  };
+  runtime::endAtOnce({.status = runtime::kFailureStatus, .isAbrupt = true, .report = report});
 }
 
 const char* pada_process_environment(std::int32_t index) { return environ == nullptr ? nullptr : environ[index]; }

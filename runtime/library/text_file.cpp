@@ -1,25 +1,86 @@
 #include "runtime/library/text_file.h"
 
 #include <poll.h>
+#include <stdio_ext.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdio>
+#include <limits>
+#include <utility>
+
+#include "runtime/kernel/blocking.h"
 
 namespace pada::library {
 namespace {
 
 constexpr char kLineTerminator = '\n';
 constexpr char kPageTerminator = '\f';
-constexpr std::size_t kBlockSize = std::size_t{16} * 1024;
 
 bool isReady(int descriptor, short events, int timeout) {
   pollfd request{.fd = descriptor, .events = events, .revents = 0};
   return poll(&request, 1, timeout) > 0;
 }
 
+// Returns the system's error number, or zero.
+int writeAll(int descriptor, std::string_view text) {
+  while (!text.empty()) {
+    const ssize_t written = write(descriptor, text.data(), text.size());
+    if (written >= 0) {
+      text.remove_prefix(written);
+    } else if (errno == EAGAIN) {
+      isReady(descriptor, POLLOUT, -1);
+    } else if (errno != EINTR) {
+      return errno;
+    }
+  }
+  return 0;
+}
+
 }  // namespace
+
+Outcome deviceFailure(int error) {
+  const int code = static_cast<int>(Outcome::kDeviceFailed) + error;
+  return code <= std::numeric_limits<std::uint8_t>::max() ? static_cast<Outcome>(code) : deviceFailure(EIO);
+}
+
+void TextWriter::attach(int descriptor, Manner manner) {
+  descriptor_ = descriptor;
+  manner_ = manner;
+  hasFailed_ = false;
+  unreported_ = Outcome::kDone;
+  pendingSize_ = 0;
+  position = {};
+  lineLength = pageLength = 0;
+}
+
+void TextWriter::append(std::string_view text) {
+  while (!text.empty()) {
+    if (pendingSize_ == pending_.size()) {
+      writePending();
+    }
+    const std::size_t copied = text.copy(&pending_[pendingSize_], pending_.size() - pendingSize_);
+    pendingSize_ += copied;
+    text.remove_prefix(copied);
+  }
+}
+
+void TextWriter::writePending() {
+  if (pendingSize_ == 0) {
+    return;
+  }
+  const std::string_view text(pending_.data(), std::exchange(pendingSize_, 0));
+  const int error = kernel::callBlocking(kernel::systemCalls.write, [&] {
+    const bool isBehindC = manner_.followsC && __fpending(stdout) != 0;
+    return isBehindC && std::fflush(stdout) != 0 ? errno : writeAll(descriptor_, text);
+  });
+  hasFailed_ = error != 0;
+  if (hasFailed_) {
+    unreported_ = deviceFailure(error);
+  }
+}
 
 void TextWriter::put(std::string_view text) {
   while (!text.empty()) {
@@ -27,7 +88,7 @@ void TextWriter::put(std::string_view text) {
       newLine();
     }
     const std::string_view part = lineLength == 0 ? text : text.substr(0, lineLength - position.column + 1);
-    pending_ += part;
+    append(part);
     position.column += std::ssize(part);
     text.remove_prefix(part.size());
   }
@@ -45,7 +106,7 @@ Outcome TextWriter::putItem(std::string_view text) {
 }
 
 void TextWriter::newLine() {
-  pending_ += kLineTerminator;
+  append({&kLineTerminator, 1});
   position.column = 1;
   ++position.line;
   if (pageLength != 0 && position.line > pageLength) {
@@ -55,13 +116,13 @@ void TextWriter::newLine() {
 
 void TextWriter::newPage() {
   if (position.column != 1 || position.line == 1) {
-    pending_ += kLineTerminator;
+    append({&kLineTerminator, 1});
   }
   terminatePage();
 }
 
 void TextWriter::terminatePage() {
-  pending_ += kPageTerminator;
+  append({&kPageTerminator, 1});
   position = {.page = position.page + 1};
 }
 
@@ -72,8 +133,9 @@ Outcome TextWriter::setColumn(std::int64_t column) {
   if (column < position.column) {
     newLine();
   }
-  pending_.append(column - position.column, ' ');
-  position.column = column;
+  for (; position.column < column; ++position.column) {
+    append(" ");
+  }
   return Outcome::kDone;
 }
 
@@ -90,23 +152,13 @@ Outcome TextWriter::setLine(std::int64_t line) {
   return Outcome::kDone;
 }
 
-Outcome TextWriter::finishOperation() { return buffered_ && pending_.size() < kBlockSize ? Outcome::kDone : flush(); }
+Outcome TextWriter::finishOperation() {
+  return manner_.buffered ? std::exchange(unreported_, Outcome::kDone) : flush();
+}
 
 Outcome TextWriter::flush() {
-  std::string_view rest = pending_;
-  while (!rest.empty()) {
-    const ssize_t written = write(descriptor_, rest.data(), rest.size());
-    if (written >= 0) {
-      rest.remove_prefix(written);
-    } else if (errno == EAGAIN) {
-      isReady(descriptor_, POLLOUT, -1);
-    } else if (errno != EINTR) {
-      break;
-    }
-  }
-  const Outcome outcome = rest.empty() ? Outcome::kDone : Outcome::kDeviceFailed;
-  pending_.clear();
-  return outcome;
+  writePending();
+  return std::exchange(unreported_, Outcome::kDone);
 }
 
 TextReader::TextReader(int descriptor) : descriptor_(descriptor) {
@@ -117,7 +169,7 @@ TextReader::TextReader(int descriptor) : descriptor_(descriptor) {
 void TextReader::discardConsumed() {
   if (cursor_.offset >= kBlockSize && cursor_.offset * 2 >= buffer_.size()) {
     buffer_.erase(0, cursor_.offset);
-    cursor_.offset = 0;
+    cursor_.offset = searchedFrom_ = searchedTo_ = 0;
   }
 }
 
@@ -128,9 +180,10 @@ void TextReader::fill() {
   }
   const std::size_t size = buffer_.size();
   buffer_.resize(size + kBlockSize);
-  const ssize_t received = read(descriptor_, &buffer_[size], kBlockSize);
+  const ssize_t received =
+      kernel::callBlocking(kernel::systemCalls.read, [&] { return read(descriptor_, &buffer_[size], kBlockSize); });
   if (received < 0) {
-    shortfall_ = errno == EAGAIN || errno == EINTR ? Outcome::kNeedsInput : Outcome::kDeviceFailed;
+    shortfall_ = errno == EAGAIN || errno == EINTR ? Outcome::kNeedsInput : deviceFailure(errno);
   }
   buffer_.resize(size + std::max<ssize_t>(received, 0));
   exhausted_ = received == 0;
@@ -145,6 +198,16 @@ int TextReader::peek(std::size_t offset) {
     fill();
   }
   return static_cast<unsigned char>(buffer_[index]);
+}
+
+std::size_t TextReader::restOfLine() {
+  if (cursor_.offset < searchedFrom_ || cursor_.offset > searchedTo_) {
+    searchedFrom_ = searchedTo_ = cursor_.offset;
+  }
+  do {
+    searchedTo_ = std::min(buffer_.find(kLineTerminator, searchedTo_), buffer_.size());
+  } while (searchedTo_ == buffer_.size() && peek(searchedTo_ - cursor_.offset) != kEndOfText);
+  return searchedTo_ - cursor_.offset;
 }
 
 char TextReader::advance() {
@@ -164,9 +227,7 @@ Outcome TextReader::skipLine() {
   if (peek() == kEndOfText) {
     return Outcome::kEndOfFile;
   }
-  while (!atEndOfLine()) {
-    advance();
-  }
+  cursor_.offset += restOfLine();
   const bool endsPage = atEndOfPage();
   if (peek() == kLineTerminator) {
     cursor_.offset += isPageTerminator(1) ? 2 : 1;
@@ -218,11 +279,9 @@ Outcome TextReader::getLine(char* item, std::int32_t capacity, std::int32_t& len
 }
 
 Outcome TextReader::measureLine(std::int32_t& length) {
-  length = 0;
-  while (peek(length) != kLineTerminator && peek(length) != kEndOfText) {
-    ++length;
-  }
-  return Outcome::kDone;
+  const std::size_t rest = restOfLine();
+  length = static_cast<std::int32_t>(rest);
+  return std::in_range<std::int32_t>(rest) ? Outcome::kDone : Outcome::kNoMemory;
 }
 
 Outcome TextReader::getField(std::int32_t width, std::string& field) {
@@ -273,15 +332,29 @@ Outcome TextReader::setLine(std::int64_t line) {
   return Outcome::kDone;
 }
 
-void TextReader::setImmediate(bool immediate) {
+void TextReader::beginImmediate() {
   termios settings{};
-  if (immediate && !savedTerminal_ && tcgetattr(descriptor_, &settings) == 0) {
+  if (immediateReaders_++ == 0 && tcgetattr(descriptor_, &settings) == 0) {
     savedTerminal_ = settings;
     settings.c_lflag &= ~static_cast<tcflag_t>(ICANON | ECHO);
     settings.c_cc[VMIN] = 1;
     settings.c_cc[VTIME] = 0;
     tcsetattr(descriptor_, TCSANOW, &settings);
-  } else if (!immediate && savedTerminal_) {
+  }
+}
+
+// The file may have been reset or closed since the beginning.
+void TextReader::endImmediate() {
+  if (immediateReaders_ > 1) {
+    --immediateReaders_;
+  } else {
+    restoreTerminal();
+  }
+}
+
+void TextReader::restoreTerminal() {
+  immediateReaders_ = 0;
+  if (savedTerminal_) {
     tcsetattr(descriptor_, TCSANOW, &*savedTerminal_);
     savedTerminal_.reset();
   }

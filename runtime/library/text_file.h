@@ -6,12 +6,15 @@
 
 #include <termios.h>
 
+#include <array>
+#include <atomic>
 #include <cstdint>
-#include <mutex>
+#include <new>
 #include <optional>
 #include <string>
 #include <string_view>
 
+#include "runtime/kernel/sleeping_lock.h"
 #include "runtime/library/lexeme.h"
 
 namespace pada::library {
@@ -28,10 +31,19 @@ enum class Outcome : std::uint8_t {
   kNotWritable,
   kNoSuchFile,
   kRefused,
-  kDeviceFailed,
   kEndOfFile,
   kBadLayout,
+  kNoMemory,
+  kDeviceFailed,  // Each value beyond it adds the system's error number.
 };
+
+Outcome deviceFailure(int error);
+inline bool isDeviceFailure(Outcome outcome) { return outcome >= Outcome::kDeviceFailed; }
+inline int errorNumberOf(Outcome failure) {
+  return static_cast<int>(failure) - static_cast<int>(Outcome::kDeviceFailed);
+}
+
+inline constexpr std::size_t kBlockSize = std::size_t{16} * 1024;
 
 struct TextPosition {
   std::int64_t column = 1;
@@ -41,9 +53,14 @@ struct TextPosition {
 
 class TextWriter {
  public:
-  TextWriter() = default;
-  // Without `buffered`, `finishOperation` hands everything to the system, so none of it can be late or lost.
-  TextWriter(int descriptor, bool buffered) : descriptor_(descriptor), buffered_(buffered) {}
+  // Without `buffered`, `finishOperation` hands everything to the system, so none of it can be late or lost. With
+  // `followsC`, whatever C's standard output holds is written first.
+  struct Manner {
+    bool buffered = false;
+    bool followsC = false;
+  };
+
+  void attach(int descriptor, Manner manner);
 
   void put(std::string_view text);
   Outcome putItem(std::string_view text);  // Moves to a new line sooner than split the text.
@@ -52,8 +69,10 @@ class TextWriter {
   Outcome setColumn(std::int64_t column);
   Outcome setLine(std::int64_t line);
 
+  // These report any write that has failed since the last of them.
   Outcome finishOperation();
   Outcome flush();
+  [[nodiscard]] bool hasFailed() const { return hasFailed_; }  // The last write did.
 
   TextPosition position;
   std::int64_t lineLength = 0;  // For both, zero is unbounded.
@@ -61,10 +80,15 @@ class TextWriter {
 
  private:
   void terminatePage();
+  void append(std::string_view text);
+  void writePending();
 
   int descriptor_ = -1;
-  bool buffered_ = false;
-  std::string pending_;
+  Manner manner_;
+  bool hasFailed_ = false;
+  Outcome unreported_ = Outcome::kDone;
+  std::size_t pendingSize_ = 0;
+  std::array<char, kBlockSize> pending_;  // In place, so that output needs no memory.
 };
 
 class TextReader {
@@ -78,9 +102,13 @@ class TextReader {
     discardConsumed();
     const Cursor start = cursor_;
     shortfall_ = Outcome::kDone;
-    const Outcome outcome = read();
-    if (shortfall_ == Outcome::kDone) {
-      return outcome;
+    try {
+      const Outcome outcome = read();
+      if (shortfall_ == Outcome::kDone) {
+        return outcome;
+      }
+    } catch (const std::bad_alloc&) {
+      shortfall_ = Outcome::kNoMemory;
     }
     cursor_ = start;
     return shortfall_;
@@ -102,8 +130,10 @@ class TextReader {
   bool atEndOfPage();
   bool atEndOfFile();
 
-  // Makes a terminal pass on each key at once and without echo, or puts it back. Other files are unaffected.
-  void setImmediate(bool immediate);
+  // Between these two, which nest, a terminal passes on each key at once and without echo. Other files are unaffected.
+  void beginImmediate();
+  void endImmediate();
+  void restoreTerminal();
 
   [[nodiscard]] const TextPosition& position() const { return cursor_.position; }
 
@@ -115,6 +145,7 @@ class TextReader {
 
   void discardConsumed();
   void fill();
+  std::size_t restOfLine();
   char advance();
   bool isPageTerminator(std::size_t offset);
 
@@ -124,12 +155,16 @@ class TextReader {
   Outcome shortfall_ = Outcome::kDone;
   std::string buffer_;
   Cursor cursor_;
+  std::size_t searchedFrom_ = 0;  // No line ends between these offsets, so a long one is not searched at each attempt.
+  std::size_t searchedTo_ = 0;
+  std::uint32_t immediateReaders_ = 0;
   std::optional<termios> savedTerminal_;
 };
 
 struct TextFile {
-  std::timed_mutex mutex;  // Guards all the rest, and is never held while waiting for input.
-  int descriptor = -1;     // Negative when closed.
+  std::atomic<bool> isRegular = false;  // No write to it blocks for long.
+  kernel::SleepingLock mutex;           // Guards all the rest, and is never held while waiting for input.
+  int descriptor = -1;                  // Negative when closed.
   FileMode mode = FileMode::kIn;
   bool isStandard = false;
   bool isTemporary = false;

@@ -1,121 +1,26 @@
-// The table of open files, and Ada.Text_IO's operations on them.
-//
-// Lock order: the table, then one file. A TextFile is reused but never freed, so a stale File_Type cannot dangle.
+// Ada.Text_IO's operations on files.
 #include "runtime/library/text_io.h"
 
 #include <fcntl.h>
+#include <stdio_ext.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <chrono>
+#include <cstdio>
 #include <cstdlib>
-#include <deque>
 #include <filesystem>
 #include <limits>
-#include <vector>
+#include <mutex>
 
+#include "runtime/exit.h"
+#include "runtime/kernel/blocking.h"
+#include "runtime/library/file_table.h"
 #include "runtime/library/number_format.h"
-#include "runtime/process.h"
 
 namespace pada::library {
 namespace {
-
-constexpr std::size_t kStandardFiles = 3;
-
-void attach(TextFile& file, int descriptor, FileMode mode) {
-  file.descriptor = descriptor;
-  file.mode = mode;
-  file.reader = TextReader(descriptor);
-  file.writer = TextWriter(descriptor, !file.isStandard && isatty(descriptor) == 0);
-}
-
-// Ends the last line, as closing a file must (RM A.10.2). An empty file of the program's own gets one empty line.
-Outcome finish(TextFile& file) {
-  if (file.mode == FileMode::kIn) {
-    file.reader.setImmediate(false);
-    return Outcome::kDone;
-  }
-  const TextPosition& position = file.writer.position;
-  const bool isEmpty = file.mode == FileMode::kOut && position.line == 1 && position.page == 1;
-  if (position.column != 1 || (isEmpty && !file.isStandard)) {
-    file.writer.newLine();
-  }
-  return file.writer.flush();
-}
-
-Outcome closeFile(TextFile& file, bool remove) {
-  Outcome outcome = finish(file);
-  if (!file.isStandard && close(file.descriptor) != 0) {
-    outcome = Outcome::kDeviceFailed;
-  }
-  file.descriptor = -1;
-  if ((remove || file.isTemporary) && unlink(file.name.c_str()) != 0) {
-    outcome = Outcome::kRefused;
-  }
-  return outcome;
-}
-
-void finishAllFiles();
-
-struct FileTable {
-  FileTable() {
-    constexpr std::array<const char*, kStandardFiles> kNames = {"*stdin", "*stdout", "*stderr"};
-    for (std::size_t index = 0; index < kStandardFiles; ++index) {
-      TextFile& file = files.emplace_back();
-      file.isStandard = true;
-      file.name = kNames[index];
-      attach(file, static_cast<int>(index), index == 0 ? FileMode::kIn : FileMode::kOut);
-      defaults[index] = defaults[kStandardFiles + index] = &file;
-    }
-    runtime::callBeforeExit(finishAllFiles);
-  }
-
-  TextFile& unusedFile() {
-    if (closed.empty()) {
-      return files.emplace_back();
-    }
-    TextFile& file = *closed.back();
-    closed.pop_back();
-    return file;
-  }
-
-  [[nodiscard]] bool isDefault(const TextFile* file) const {
-    return std::ranges::find(defaults, file) != defaults.end();
-  }
-
-  std::mutex mutex;
-  std::deque<TextFile> files;
-  std::vector<TextFile*> closed;
-  std::array<TextFile*, 2 * kStandardFiles> defaults{};
-};
-
-// Never destroyed: after a signal, tasks are still printing while the process exits.
-FileTable& fileTable() {
-  static auto* const table = new FileTable;
-  return *table;
-}
-
-void visitOpenFilesAtExit(void (*visit)(TextFile&)) {
-  // A task that is stuck writing to a full pipe must not keep an interrupted program alive.
-  constexpr std::chrono::milliseconds kPatience{200};
-  FileTable& table = fileTable();
-  const std::lock_guard tableLock(table.mutex);
-  for (TextFile& file : table.files) {
-    const std::unique_lock lock(file.mutex, kPatience);
-    if (lock.owns_lock() && file.descriptor >= 0) {
-      visit(file);
-      if (file.isTemporary) {
-        unlink(file.name.c_str());
-      }
-    }
-  }
-}
-
-void finishAllFiles() {
-  visitOpenFilesAtExit([](TextFile& file) { finish(file); });
-}
 
 int openDescriptor(const std::string& name, FileMode mode, bool create) {
   constexpr mode_t kPermissions = 0666;
@@ -125,13 +30,22 @@ int openDescriptor(const std::string& name, FileMode mode, bool create) {
     case FileMode::kOut: flags |= O_WRONLY | O_TRUNC; break;
     case FileMode::kAppend: flags |= O_WRONLY | O_APPEND; break;
   }
-  return open(name.c_str(), flags, kPermissions);
+  return kernel::callBlocking(kernel::systemCalls.open, [&] { return open(name.c_str(), flags, kPermissions); });
 }
 
 int createTemporary(std::string& name) {
   std::error_code ignored;
-  name = std::filesystem::temp_directory_path(ignored) / "pada-XXXXXX";
+  name = std::filesystem::absolute(std::filesystem::temp_directory_path(ignored) / "pada-XXXXXX", ignored);
   return mkostemp(name.data(), O_CLOEXEC);
+}
+
+template <typename Operation>
+Outcome unlessMemoryRunsOut(Operation operation) {
+  try {
+    return operation();
+  } catch (const std::bad_alloc&) {
+    return Outcome::kNoMemory;
+  }
 }
 
 template <typename Operation>
@@ -139,8 +53,13 @@ Outcome withOpenFile(TextFile* file, Operation operation) {
   if (file == nullptr) {
     return Outcome::kNotOpen;
   }
-  const std::lock_guard lock(file->mutex);
-  return file->descriptor < 0 ? Outcome::kNotOpen : operation();
+  std::unique_lock lock(file->mutex);
+  const Outcome outcome = file->descriptor < 0 ? Outcome::kNotOpen : unlessMemoryRunsOut(operation);
+  lock.unlock();
+  if (isDeviceFailure(outcome)) {
+    runtime::stopIfEnding();
+  }
+  return outcome;
 }
 
 template <typename Write>
@@ -157,8 +76,11 @@ Outcome readLocked(TextFile& file, Read read) {
   if (file.mode != FileMode::kIn) {
     return Outcome::kNotReadable;
   }
-  file.reader.setImmediate(false);
-  return file.reader.attempt([&] { return read(file.reader); });
+  const Outcome outcome = file.reader.attempt([&] { return read(file.reader); });
+  if (outcome == Outcome::kNeedsInput && file.isStandard && __fpending(stdout) != 0) {
+    kernel::callBlocking(kernel::systemCalls.write, [] { return std::fflush(stdout); });  // It may be a prompt.
+  }
+  return outcome;
 }
 
 template <typename Write>
@@ -199,56 +121,50 @@ std::int32_t storeItem(char* item, const std::string& text) {
   return std::ssize(text) > kMaxItemLength ? 0 : static_cast<std::int32_t>(text.copy(item, text.size()));
 }
 
-}  // namespace
-
-void flushTextFiles() {
-  visitOpenFilesAtExit([](TextFile& file) {
-    file.reader.setImmediate(false);
-    file.writer.flush();
-  });
-}
-
-Outcome pada_text_open(TextFile** file, FileMode mode, bool create, const char* name, std::int32_t nameLength,
-                       const char* form, std::int32_t formLength, std::int32_t* error) {
-  if (pada_text_is_open(*file)) {
-    return Outcome::kAlreadyOpen;
-  }
-  std::string path(name, nameLength);
+// All that needs memory comes before the file is opened, but for a temporary file's name.
+Outcome openFile(TextFile** file, FileMode mode, bool create, std::string path, std::string form, std::int32_t* error) {
+  std::error_code ignored;
+  std::string fullName = std::filesystem::absolute(path, ignored);
+  TextFile& opened = FileTable::instance().takeUnused();
   const bool isTemporary = create && path.empty();
-  const int descriptor = isTemporary ? createTemporary(path) : openDescriptor(path, mode, create);
+  const int descriptor = isTemporary ? createTemporary(fullName) : openDescriptor(path, mode, create);
   if (descriptor < 0) {
     *error = errno;
-    return errno == ENOENT || errno == ENOTDIR || errno == ENAMETOOLONG ? Outcome::kNoSuchFile : Outcome::kRefused;
+    FileTable::instance().giveBack(opened);
+    return *error == ENOENT || *error == ENOTDIR || *error == ENAMETOOLONG ? Outcome::kNoSuchFile : Outcome::kRefused;
   }
-  FileTable& table = fileTable();
-  const std::lock_guard tableLock(table.mutex);
-  TextFile& opened = table.unusedFile();
   const std::lock_guard lock(opened.mutex);
-  std::error_code ignored;
-  opened.name = std::filesystem::absolute(path, ignored);
-  opened.form.assign(form, formLength);
+  opened.name = std::move(fullName);
+  opened.form = std::move(form);
   opened.isTemporary = isTemporary;
   attach(opened, descriptor, mode);
   *file = &opened;
   return Outcome::kDone;
 }
 
+}  // namespace
+
+Outcome pada_text_open(TextFile** file, FileMode mode, bool create, const char* name, std::int32_t nameLength,
+                       const char* form, std::int32_t formLength, std::int32_t* error) {
+  if (pada_text_is_open(*file)) {
+    return Outcome::kAlreadyOpen;
+  }
+  return unlessMemoryRunsOut([&] {
+    return openFile(file, mode, create, std::string(name, nameLength), std::string(form, formLength), error);
+  });
+}
+
 Outcome pada_text_close(TextFile** file, bool remove) {
   const Outcome outcome = withOpenFile(*file, [&] { return closeFile(**file, remove); });
-  FileTable& table = fileTable();
-  const std::lock_guard tableLock(table.mutex);
-  if (outcome != Outcome::kNotOpen && !table.isDefault(*file)) {
-    table.closed.push_back(*file);
+  if (outcome != Outcome::kNotOpen) {
+    FileTable::instance().giveBack(**file);
   }
   *file = nullptr;
   return outcome;
 }
 
 Outcome pada_text_reset(TextFile* file, FileMode mode) {
-  FileTable& table = fileTable();
-  std::unique_lock tableLock(table.mutex);
-  const bool isDefault = table.isDefault(file);
-  tableLock.unlock();
+  const bool isDefault = FileTable::instance().isDefault(file);
   return withOpenFile(file, [&] {
     if (isDefault && (mode == FileMode::kIn) != (file->mode == FileMode::kIn)) {
       return mode == FileMode::kIn ? Outcome::kNotReadable : Outcome::kNotWritable;
@@ -262,6 +178,7 @@ Outcome pada_text_reset(TextFile* file, FileMode mode) {
       return Outcome::kRefused;
     }
     close(file->descriptor);
+    kernel::releaseReaders(file->descriptor);
     attach(*file, descriptor, mode);
     return outcome;
   });
@@ -286,15 +203,15 @@ std::int32_t pada_text_descriptor(TextFile* file) {
   return file->descriptor;
 }
 
-TextFile* const* pada_text_default(DefaultFile which) { return &fileTable().defaults[static_cast<std::size_t>(which)]; }
+TextFile* const* pada_text_default(DefaultFile which) {
+  return FileTable::instance().defaultAt(static_cast<std::size_t>(which));
+}
 
 Outcome pada_text_set_default(DefaultFile which, TextFile* file) {
   const auto checkOnly = [](const auto&) { return Outcome::kDone; };
   const Outcome outcome = which == DefaultFile::kCurrentIn ? reading(file, checkOnly) : writing(file, checkOnly);
   if (outcome == Outcome::kDone) {
-    FileTable& table = fileTable();
-    const std::lock_guard tableLock(table.mutex);
-    table.defaults[static_cast<std::size_t>(which)] = file;
+    FileTable::instance().setDefault(static_cast<std::size_t>(which), file);
   }
   return outcome;
 }
@@ -348,17 +265,30 @@ Outcome pada_text_get(TextFile* file, char* item) {
   return reading(file, [&](TextReader& reader) { return reader.get(*item); });
 }
 
-Outcome pada_text_get_immediate(TextFile* file, bool willWait, char* item) {
-  return withOpenFile(file, [&] {
-    if (file->mode != FileMode::kIn) {
-      return Outcome::kNotReadable;
-    }
-    TextReader& reader = file->reader;
-    reader.setImmediate(true);
+Outcome pada_text_get_immediate(TextFile* file, char* item) {
+  return reading(file, [&](TextReader& reader) {
+    reader.beginImmediate();
     const Outcome outcome = reader.attempt([&] { return reader.getImmediate(*item); });
-    reader.setImmediate(willWait && outcome == Outcome::kNeedsInput);
+    reader.endImmediate();
     return outcome;
   });
+}
+
+// The key is taken into the buffer before the terminal goes back to waiting for whole lines.
+abi::Status pada_text_await_key(abi::Task* self, TextFile* file) {
+  int descriptor = -1;
+  reading(file, [&](TextReader& reader) {
+    reader.beginImmediate();
+    descriptor = file->descriptor;
+    return Outcome::kDone;
+  });
+  const abi::Status status = abi::pada_await_input(self, descriptor);
+  reading(file, [&](TextReader& reader) {
+    reader.attempt([&] { return reader.peek() == kEndOfText ? Outcome::kEndOfFile : Outcome::kDone; });
+    reader.endImmediate();
+    return Outcome::kDone;
+  });
+  return status;
 }
 
 Outcome pada_text_look_ahead(TextFile* file, char* item, bool* endOfLine) {
@@ -378,9 +308,11 @@ Outcome pada_text_measure_line(TextFile* file, std::int32_t* length) {
 }
 
 Outcome pada_text_put_item(TextFile* file, const char* text, std::int32_t length, std::int32_t width) {
-  std::string item(text, length);
-  item.insert(width < 0 ? item.size() : 0, std::max(std::abs(width) - length, 0), ' ');
-  return writing(file, [&](TextWriter& writer) { return writer.putItem(item); });
+  return writing(file, [&](TextWriter& writer) {
+    std::string item(text, length);
+    item.insert(width < 0 ? item.size() : 0, std::max(std::abs(width) - length, 0), ' ');
+    return writer.putItem(item);
+  });
 }
 
 Outcome pada_text_get_item(TextFile* file, LexemeKind kind, std::int32_t width, char* item, std::int32_t* length) {

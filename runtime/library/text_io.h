@@ -1,10 +1,12 @@
 // What Ada.Text_IO imports. A null file is a closed one.
 //
-// Each call is indivisible, so a Put_Line is never torn. None parks the task, so output works in a protected action.
+// Each call is indivisible, so a Put_Line is never torn. None is potentially blocking in the manual's sense, so output
+// works in a protected action, and one that is stuck in the system holds up only those that use the same file.
 #pragma once
 
 #include <cstdint>
 
+#include "runtime/abi.h"
 #include "runtime/library/text_file.h"
 
 namespace pada::library {
@@ -31,9 +33,6 @@ enum class Motion : std::uint8_t {
 enum class Boundary : std::uint8_t { kLine, kPage, kFile };
 inline constexpr std::int32_t kMaxItemLength = 1024;
 
-// For a process that is about to end abruptly: writes out what is buffered, and leaves unfinished lines as they are.
-void flushTextFiles();
-
 extern "C" {
 
 // ---- File management (RM A.8.2, A.10.3)
@@ -59,7 +58,8 @@ Outcome pada_text_at_end(TextFile* file, Boundary boundary, bool* atEnd);
 
 Outcome pada_text_put(TextFile* file, const char* text, std::int32_t length, std::int32_t newLines);
 Outcome pada_text_get(TextFile* file, char* item);
-Outcome pada_text_get_immediate(TextFile* file, bool willWait, char* item);
+Outcome pada_text_get_immediate(TextFile* file, char* item);
+abi::Status pada_text_await_key(abi::Task* self, TextFile* file);  // However it ends, the terminal is restored.
 Outcome pada_text_look_ahead(TextFile* file, char* item, bool* endOfLine);
 Outcome pada_text_get_line(TextFile* file, char* item, std::int32_t capacity, std::int32_t* length);
 Outcome pada_text_measure_line(TextFile* file, std::int32_t* length);

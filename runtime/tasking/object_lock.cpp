@@ -11,14 +11,13 @@
 #include "runtime/tasking/exceptions.h"
 
 namespace pada::tasking {
+
+kernel::SpinLock contendersLock;
+
 namespace {
 
 constexpr Nanoseconds kFirstRecheck = kernel::kMillisecond;
 constexpr Nanoseconds kLongestRecheck = 64 * kernel::kMillisecond;
-
-// Guards every object's line, which is a ring through `lastParked`, and the clearing of its flags. A parked contender's
-// `turn` is changed under its own lock too.
-kernel::SpinLock contendersLock;
 
 // The holder has stopped running, or has outlasted another contender's patience.
 bool isHeldForLong(const ProtectedObject& object) {
@@ -97,6 +96,7 @@ void lockContendedObject(Task& self, ProtectedObject& object, const Site* site) 
   if (spinForLock(self, object)) {
     return;
   }
+  kernel::noteWaitForStrand();
   std::unique_lock guard(contendersLock);
   bool hasLock = false;
   if (!joinLine(self, object)) {

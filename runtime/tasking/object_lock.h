@@ -13,6 +13,15 @@ inline constexpr std::uint32_t kHolderAway = 2;  // It has parked or yielded dur
 inline constexpr std::uint32_t kContended = 4;
 inline constexpr std::uint32_t kIsStandIn = 8;  // Its `link` is the object; see protected_functions.cpp.
 
+// Guards every object's line, which is a ring through `lastParked`, and the clearing of its flags. A parked contender's
+// `turn` is changed under its own lock too.
+extern kernel::SpinLock contendersLock;
+
+// With that lock held, such a holder cannot release the object. Null if there is none.
+inline Task* absentHolderOf(const ProtectedObject& object) {
+  return (object.needsService.load() & kHolderAway) != 0 ? object.owner.load() : nullptr;
+}
+
 inline void setServiceFlags(ProtectedObject& object, std::uint32_t set, std::uint32_t clear) {
   const std::uint32_t flags = object.needsService.load(std::memory_order_relaxed);
   object.needsService.store((flags | set) & ~clear, std::memory_order_relaxed);

@@ -8,6 +8,7 @@
 #include "runtime/tasking/masters.h"
 #include "runtime/tasking/reports.h"
 #include "runtime/tasking/termination_handlers.h"
+#include "runtime/tasking/wait_cycles.h"
 
 namespace pada::tasking {
 
@@ -31,12 +32,11 @@ int runEnvironment(Task& self) {
   runTerminationHandler(self, status);
   status = leaveMaster(self, libraryMaster, status);
   if (isException(self, status)) {
-    runtime::runExitFunctions();  // The program's output comes before the report.
-    reportEnvironmentFailure(self);
+    runtime::setLastWords([] { reportEnvironmentFailure(*partition.environment); });
     return runtime::kFailureStatus;
   }
   if (self.completedAbnormally) {
-    reportEnvironmentAbort();
+    runtime::setLastWords(reportEnvironmentAbort);
     return runtime::kFailureStatus;
   }
   return runtime::exitStatus();
@@ -62,7 +62,11 @@ int refuseToStart() {
 
 void failToStart(kernel::Strand& strand) {
   auto& task = static_cast<Task&>(strand);
-  &task == partition.environment ? kernel::finish(refuseToStart()) : failToStartTask(task);
+  if (&task == partition.environment) {
+    kernel::finish(refuseToStart());
+  } else {
+    failToStartTask(task);
+  }
 }
 
 }  // namespace
@@ -81,7 +85,11 @@ extern "C" int pada_start(const abi::Program* program, int argumentCount, char**
   partition.priorityQueuing = program->priorityQueuing;
   partition.detectBlocking = program->detectBlocking;
   partition.hasAborters = !program->hasNoAbortStatement;
-  return kernel::run(*environment, {.run = run, .failToStart = failToStart, .describeTasks = describeTasks});
+  return kernel::run(*environment, {.run = run,
+                                    .failToStart = failToStart,
+                                    .describeTasks = describeTasks,
+                                    .findWaitCycles = findWaitCycles,
+                                    .endStandstill = endStandstill});
 }
 
 }  // namespace pada::tasking

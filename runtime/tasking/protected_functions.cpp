@@ -20,7 +20,8 @@ Status pada_protected_begin_function(Task* self, ProtectedObject* object, abi::R
   ProtectedObject& standIn = reading->standIn;
   standIn.owner = self;
   standIn.needsService = kIsStandIn;
-  standIn.type = object->type;
+  standIn.name = object->name;
+  standIn.nameIndexes = object->nameIndexes;
   standIn.link = object;
   reading->older = std::exchange(object->readings, reading);
   linkHeldObject(*self, standIn);

@@ -62,10 +62,16 @@ enum class Placement : std::uint8_t { kRefused, kInRendezvous, kServed, kCancell
   if (placement == Placement::kInRendezvous) [[likely]] {
     return unlockAndClaim(server) ? &server : nullptr;
   }
-  placement == Placement::kServed ? unlockAndWake(server) : server.lock.unlock();
-  if (placement == Placement::kRefused) {
+  if (placement == Placement::kServed) {
+    unlockAndWake(server);
+  } else {
+    server.lock.unlock();
+  }
+  if (placement == Placement::kQueued) {
+    kernel::noteWaitForStrand();
+  } else if (placement == Placement::kRefused) {
     failCall(call, abi::pada_tasking_error, "the called task has completed or been aborted");
-  } else if (placement != Placement::kQueued) {
+  } else {
     finishCall(&self, call, placement == Placement::kServed ? Progress::kServed : Progress::kCancelled);
   }
   return nullptr;

@@ -1,27 +1,21 @@
 // Each report is built whole and written at once, so that it is not torn by other output.
 #include "runtime/tasking/reports.h"
 
-#include <algorithm>
 #include <cstdio>
-#include <deque>
 #include <mutex>
 #include <new>
 #include <span>
 #include <string_view>
 
+#include "runtime/kernel/blocking.h"
+#include "runtime/kernel/memory_reserve.h"
 #include "runtime/tasking/calls.h"
-#include "runtime/tasking/dependents.h"
+#include "runtime/tasking/task_table.h"
 
 namespace pada::tasking {
 namespace {
 
-constexpr std::size_t kMostRows = 1000;
-
-struct Row {
-  std::string task;
-  std::string position;
-  std::string state;
-};
+std::atomic<bool> aTaskHasDied = false;
 
 // Running out of memory may be the very thing that is being reported.
 template <typename Compose>
@@ -31,9 +25,9 @@ void print(Compose compose, const char* otherwise) {
   }
   try {
     const std::string text = compose();
-    std::fwrite(text.data(), 1, text.size(), stderr);
+    kernel::callBlocking(kernel::systemCalls.write, [&] { return std::fwrite(text.data(), 1, text.size(), stderr); });
   } catch (const std::bad_alloc&) {
-    std::fprintf(stderr, "%s\n", otherwise);
+    kernel::callBlocking(kernel::systemCalls.write, [&] { return std::fprintf(stderr, "%s\n", otherwise); });
   }
 }
 
@@ -41,21 +35,34 @@ std::string imageOf(abi::Literals literals, std::int64_t value) {
   return literals != nullptr ? literals[value] : std::to_string(value);
 }
 
-std::string positionOf(const Site* site) {
-  return site == nullptr ? "" : std::string(site->file) + ":" + std::to_string(site->line);
+template <typename ImageOfIndex>
+std::string fillIn(const abi::NamePattern& name, ImageOfIndex imageOfIndex) {
+  std::string text;
+  std::size_t position = 0;
+  for (const char character : std::string_view(name.pattern)) {
+    if (character == abi::kNameIndexMark && position < abi::kMaxNameIndexes) {
+      text += imageOfIndex(position++);
+    } else {
+      text += character;
+    }
+  }
+  return text;
 }
 
+// The entry's name starts with that of its type, which for a single task or object is also the owner's.
 std::string describeCall(const Call& call) {
+  const std::string owner = targetsTask(call) ? nameOf(*static_cast<const Task*>(call.target.owner))
+                                              : nameOf(*static_cast<const ProtectedObject*>(call.target.owner));
+  const bool namesOwner = std::string_view(call.target.entry->name).starts_with(owner + ".");
   std::string text = "calls " + entryName(call.target);
-  if (targetsTask(call)) {
-    const std::string server = nameOf(*static_cast<const Task*>(call.target.owner));
-    text += std::string_view(call.target.entry->name).starts_with(server + ".") ? "" : " of " + server;
-  }
+  text += targetsTask(call) && !namesOwner ? " of " + owner : "";
   // A live program's queue may be changing, since we do not hold its lock.
   if (__atomic_load_n(&call.next, __ATOMIC_RELAXED) == nullptr) {
-    return text + ", being served";
+    text += ", being served";
+  } else {
+    text += ", " + std::to_string(__atomic_load_n(&call.target.queue->length, __ATOMIC_RELAXED)) + " queued";
   }
-  return text + ", " + std::to_string(__atomic_load_n(&call.target.queue->length, __ATOMIC_RELAXED)) + " queued";
+  return targetsTask(call) || namesOwner ? text : text + " on " + owner;
 }
 
 std::string describeAccept(const Task& task) {
@@ -76,94 +83,66 @@ std::string describeAccept(const Task& task) {
 
 std::string describeLocking(const Task& task) {
   const auto& object = *static_cast<const ProtectedObject*>(task.awaited);
-  const std::string text = std::string("waits to enter ") + object.type->name;
+  const std::string text = "waits to enter " + nameOf(object);
   return text + (object.owner == &task ? ", which it holds itself" : ", which another task holds");
 }
 
-// With the task's lock held, which keeps a parked task, and so all that it waits for, as they are.
-Row rowFor(const Task& task) {
-  if (!task.parked) {
-    return {.task = nameOf(task), .state = task.stage == Stage::kCreated ? "is not yet activated" : "is running"};
-  }
-  Row row{.task = nameOf(task), .position = positionOf(task.waitSite), .state = describeWait(task)};
-  for (const ProtectedObject* held = task.innermostHeld; held != nullptr; held = held->outerHeld) {
-    row.state += std::string("; holds ") + held->type->name;
-  }
-  if (task.propagating != nullptr) {
-    row.state += std::string("; is propagating ") + task.propagating->name;
-  }
-  return row;
-}
-
-// Keeps the oldest tasks' rows, and counts the rest.
-class Table {
- public:
-  Table() {
-    Task& environment = *partition.environment;
-    {
-      const std::lock_guard guard(environment.familyLock);
-      for (Master* master = environment.mastersWithDependents; master != nullptr; master = master->nextWithDependents) {
-        forEachDependent(*master, [&](Task& task) { return add(task); });
-      }
-    }
-    add(environment);
-  }
-
-  [[nodiscard]] std::string text() const {
-    std::size_t taskWidth = 0;
-    std::size_t positionWidth = 0;
-    for (const Row& row : rows_) {
-      taskWidth = std::max(taskWidth, row.task.size());
-      positionWidth = std::max(positionWidth, row.position.size());
-    }
-    std::string text;
-    for (Row row : rows_) {
-      row.task.resize(taskWidth, ' ');
-      row.position.resize(positionWidth, ' ');
-      text += "  " + row.task + "  " + row.position + "  " + row.state + "\n";
-    }
-    return omitted_ == 0 ? text : text + "  and " + std::to_string(omitted_) + " more\n";
-  }
-
- private:
-  bool add(Task& task) {
+std::string allTasks(TaskTable table = TaskTable()) {
+  forEachTask([&](Task& task) {
     const std::lock_guard guard(task.lock);
-    if (task.stage == Stage::kTerminated || task.isDaemon) {
-      return true;
-    }
-    try {
-      rows_.push_front(rowFor(task));
-    } catch (const std::bad_alloc&) {  // It must not escape the walk, which holds locks.
-      ++omitted_;
-    }
-    if (rows_.size() > kMostRows) {
-      rows_.pop_back();
-      ++omitted_;
+    if (task.stage != Stage::kTerminated && !task.isDaemon) {
+      table.addAbove(task);
     }
     return true;
-  }
+  });
+  return table.text();
+}
 
-  std::deque<Row> rows_;
-  std::size_t omitted_ = 0;
-};
+// Memory that ran out explains a standstill unless the program has plainly got over it.
+bool standsStillForLackOfMemory() {
+  if (!kernel::hasLackedMemory()) {
+    return false;
+  }
+  bool isUnhandled = aTaskHasDied;
+  forEachTask([&](const Task& task) {
+    isUnhandled = isUnhandled || task.propagating != nullptr;
+    return !isUnhandled;
+  });
+  return isUnhandled || kernel::isShortOfMemory();
+}
+
+void reportDeadlock() {
+  constexpr const char* kHeading = "pada: deadlock: no task can ever run again";
+  const char* note = kernel::hasLackedMemory() ? "pada: note: the program had run out of memory earlier\n" : "";
+  print([&] { return kHeading + ("\n" + allTasks()) + note; }, kHeading);
+}
+
+void reportStandstillForLackOfMemory() {
+  constexpr const char* kHeading = "pada: error: out of memory, and the tasks that are left wait for ever";
+  constexpr std::size_t kAffordableRows = 10;
+  print([&] { return kHeading + ("\n" + allTasks(TaskTable(kAffordableRows))); }, kHeading);
+}
 
 }  // namespace
+
+std::string positionOf(const Site* site) {
+  return site == nullptr ? "" : std::string(site->file) + ":" + std::to_string(site->line);
+}
 
 std::string nameOf(const Task& task) {
   if (task.master == nullptr) {
     return partition.program->mainName;
   }
-  std::string name;
-  std::size_t index = 0;
-  for (const char character : std::string_view(task.name->pattern)) {
-    if (character == abi::kNameIndexMark && index < abi::kMaxNameIndexes) {
-      name += imageOf(task.name->literals[index], task.nameIndexes[index]);
-      ++index;
-    } else {
-      name += character;
-    }
-  }
-  return name;
+  return fillIn(*task.name, [&](std::size_t position) {
+    return imageOf(task.name->literals[position], task.nameIndexes[position]);
+  });
+}
+
+std::string nameOf(const ProtectedObject& object) {
+  return fillIn(*object.name, [&](std::size_t position) {
+    const bool isKnown = position < abi::kObjectNameIndexes && object.nameIndexes[position] != abi::kUnknownIndex;
+    return isKnown ? imageOf(object.name->literals[position], object.nameIndexes[position]) : "?";
+  });
 }
 
 std::string summaryOf(const abi::Occurrence& occurrence) {
@@ -191,6 +170,7 @@ std::string describeWait(const Task& task) {
 }
 
 void reportDeath(const Task& self) {
+  aTaskHasDied.store(true, std::memory_order_relaxed);
   print(
       [&] {
         const std::string position = positionOf(self.occurrence.site);
@@ -209,9 +189,19 @@ void reportEnvironmentAbort() {
   print([] { return std::string(kText) + "\n"; }, kText);
 }
 
-void describeTasks(bool deadlock) {
-  const char* heading = deadlock ? "pada: deadlock: no task can ever run again" : "pada: the tasks at this moment";
-  print([&] { return heading + ("\n" + Table().text()); }, heading);
+std::string describeTasks() {
+  try {
+    return "pada: the tasks at this moment\n" + allTasks();
+  } catch (const std::bad_alloc&) {
+    return "";
+  }
+}
+
+runtime::Ending endStandstill() {
+  if (standsStillForLackOfMemory()) {
+    return {.status = runtime::kFailureStatus, .report = reportStandstillForLackOfMemory};
+  }
+  return {.status = runtime::kDeadlockStatus, .report = reportDeadlock};
 }
 
 }  // namespace pada::tasking

@@ -7,7 +7,9 @@
 
 namespace pada::tasking {
 
+std::string positionOf(const Site* site);
 std::string nameOf(const Task& task);
+std::string nameOf(const ProtectedObject& object);
 std::string entryName(const abi::EntryTarget& target);
 std::string summaryOf(const abi::Occurrence& occurrence);
 std::string describeWait(const Task& task);  // Of a parked task.
@@ -18,7 +20,8 @@ void reportEnvironmentFailure(const Task& self);
 
 void reportEnvironmentAbort();
 
-// What each task waits for. It may be called while they run, from a thread that is none of theirs.
-void describeTasks(bool deadlock);
+// For the supervisor. The first says what each task waits for, and may be called while they run.
+std::string describeTasks();
+runtime::Ending endStandstill();
 
 }  // namespace pada::tasking

@@ -182,7 +182,7 @@ struct Task : kernel::Strand {
   void* link = nullptr;
   void* object = nullptr;
   const bool* bodyIsElaborated = nullptr;
-  const TaskName* name = nullptr;
+  const NamePattern* name = nullptr;
   std::array<std::int64_t, kMaxNameIndexes> nameIndexes;
   std::uint64_t queueCount = 0;
 };

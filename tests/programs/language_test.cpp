@@ -1,5 +1,5 @@
-// Runs each file under tests/language with `pada run`, and those under tasking/ and synchronisation/ on several
-// kernels.
+// Runs each file under tests/language with `pada run`, and those under tasking/, synchronisation/ and system/ on
+// several kernels.
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
@@ -26,7 +26,7 @@ void runLanguageTest(const std::string& path, const std::vector<std::string>& en
 [[maybe_unused]] const bool kRegistered = [] {
   for (const auto& path : findPrograms("tests/language")) {
     const std::string name = languageTestName(path);
-    if (!name.starts_with("tasking/") && !name.starts_with("synchronisation/")) {
+    if (!name.starts_with("tasking/") && !name.starts_with("synchronisation/") && !name.starts_with("system/")) {
       registerTest("Language", name, [=] { runLanguageTest(path, {}); });
       continue;
     }

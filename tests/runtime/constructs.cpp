@@ -127,8 +127,8 @@ void Block::finalizeWith(Body finalize) {
 }
 
 Protected::Protected() {
-  static constexpr ProtectedType kType{"Box"};
-  object_.type = &kType;
+  static constexpr NamePattern kName{"Box"};
+  object_.name = &kName;
   object_.link = this;
 }
 

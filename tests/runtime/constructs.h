@@ -101,7 +101,7 @@ class Block {
   struct Declared {
     Body statements;
     TaskOptions options;
-    TaskName name;
+    NamePattern name;
   };
   struct Controlled {
     Body finalize;

@@ -64,29 +64,29 @@ TEST(BlockCache, GivesEachBlockOutOnceAndNeverOneTooSmall) {
   }
 }
 
-TEST(Workers, BeyondTheProcessorsStandInForThoseStuckInASystemCall) {
-  const std::uint32_t processors = kernel::usableProcessors();
-  const std::string workers = std::to_string(processors + 1);
+TEST(Workers, AreTakenFromThreadsThatComputeInC) {
+  constexpr std::uint32_t kCallers = 3;
   const auto main = [&](Task* self) {
-    std::array<int, 2> ends{};
-    require(pipe(ends.data()) == 0);
+    static ForeignFunction spinning;
+    std::atomic<bool> mayReturn = false;
     std::atomic<std::uint32_t> stuck = 0;
     Block block(self);
-    for (std::uint32_t reader = 0; reader < processors; ++reader) {
-      block.declare([&](Task*) {
+    for (std::uint32_t caller = 0; caller < kCallers; ++caller) {
+      block.declare([&](Task* self) {
+        pada_foreign_begin(self, &spinning);
         ++stuck;
-        char byte = 0;
-        require(read(ends[0], &byte, 1) == 0);
+        while (!mayReturn) kernel::relaxProcessor();
+        pada_foreign_end(self);
         return kNormal;
       });
     }
     PADA_TRY(block.activate());
-    PADA_TRY(yieldUntil(self, [&] { return stuck == processors; }));
+    PADA_TRY(yieldUntil(self, [&] { return stuck == kCallers; }));
     say("unstuck");
-    close(ends[1]);
+    mayReturn = true;
     return block.leave();
   };
-  const Outcome outcome = runProgram({"", "fibers", workers.c_str()}, main);
+  const Outcome outcome = runProgram({"", "fibers", "1"}, main);
   EXPECT_EQ(outcome.status, 0);
   EXPECT_EQ(outcome.out, "unstuck ");
 }

@@ -1,7 +1,6 @@
 // Text files on pipes and terminals, where input comes in pieces and output must not be held back.
 #include <fcntl.h>
 #include <gtest/gtest.h>
-#include <termios.h>
 #include <unistd.h>
 
 #include <array>
@@ -133,31 +132,7 @@ TEST(TextFiles, AClosedDefaultFileStaysClosed) {
 TEST(TextFiles, AFullDeviceIsReported) {
   TextFile* file = openFile("/dev/full", FileMode::kAppend);
   pada_text_put(file, "x", 1, 1);
-  EXPECT_EQ(pada_text_close(&file, false), Outcome::kDeviceFailed);
-}
-
-TEST(TextFiles, ATerminalLeavesLineModeOnlyWhileAKeyIsAwaited) {
-  const int keyboard = posix_openpt(O_RDWR | O_NOCTTY);
-  if (keyboard < 0 || unlockpt(keyboard) != 0) {
-    GTEST_SKIP() << "no pseudo-terminals here";
-  }
-  TextFile* terminal = openFile(ptsname(keyboard), FileMode::kIn);
-  const auto readsLines = [&] {
-    termios settings{};
-    tcgetattr(pada_text_descriptor(terminal), &settings);
-    return (settings.c_lflag & ICANON) != 0;
-  };
-  char key = 0;
-  EXPECT_EQ(pada_text_get_immediate(terminal, true, &key), Outcome::kNeedsInput);
-  EXPECT_FALSE(readsLines());
-  send(keyboard, "k");
-  while (pada_text_get_immediate(terminal, true, &key) == Outcome::kNeedsInput) {
-    std::this_thread::yield();
-  }
-  EXPECT_EQ(key, 'k');
-  EXPECT_TRUE(readsLines());
-  pada_text_close(&terminal, false);
-  close(keyboard);
+  EXPECT_EQ(pada_text_close(&file, false), deviceFailure(ENOSPC));
 }
 
 }  // namespace

@@ -18,7 +18,7 @@ using testing::HasSubstr;
 PADA_SUITE_ON_EACH_KERNEL(Programs);
 
 void sayFlushedAtExit() {
-  runtime::callBeforeExit([] { say("flushed"); });
+  runtime::setFileCloser([](bool /*endsLines*/) { say("flushed"); });
 }
 
 TEST_P(Programs, ReportADeadlock) {

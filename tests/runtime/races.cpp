@@ -1,7 +1,13 @@
 #include "tests/runtime/races.h"
 
-#include <memory>
+#include <unistd.h>
 
+#include <cerrno>
+#include <memory>
+#include <mutex>
+
+#include "runtime/kernel/blocking.h"
+#include "runtime/kernel/sleeping_lock.h"
 #include "tests/runtime/constructs.h"
 
 namespace pada::test {
@@ -224,6 +230,107 @@ Status triggerAgainstTheEndOfTheAbortablePart(Task* self) {
   return block.leave();
 }
 
+// The compiler would keep the address of one thread's `errno` across a switch.
+[[gnu::noinline]] void setErrno(int error) { errno = error; }
+[[gnu::noinline]] int readErrno() { return errno; }
+
+// As compiled code calls an import.
+template <typename Function>
+auto callC(Task* self, ForeignFunction& note, Function function) {
+  pada_foreign_begin(self, &note);
+  const auto result = function();
+  pada_foreign_end(self);
+  return result;
+}
+
+// Calls last about as long as the supervisor takes to notice them, so their ends race its taking of their workers. Each
+// caller has just woken another task, which it leaves behind on its worker.
+Status blockingCallsAgainstTheirRelief(Task* self) {
+  constexpr int kCallers = 6;
+  int marks = 0;
+  Block block(self);
+  Task* server = block.start([](Task* self) -> Status {
+    for (;;) PADA_TRY(select(self, {{kA, mark}}, Wait::kOrTerminate));
+  });
+  // The supervisor may still mark one after its call has returned.
+  static std::array<std::array<ForeignFunction, kRounds>, kCallers> notes;
+  Block callers(self);
+  for (int caller = 0; caller < kCallers; ++caller) {
+    callers.declare([&, caller](Task* self) {
+      for (int round = 0; round < kRounds; ++round) {
+        PADA_TRY(statusOf(call(self, entryOf(server, kA), &marks)));
+        notes[caller][round].expectedToBlock = round % 8 == 0 ? 1 : 0;
+        callC(self, notes[caller][round], [&] {
+          usleep(3 * jitter(round + caller) / kMicrosecond);
+          setErrno(round + caller);
+          return 0;
+        });
+        PADA_TRY(round % 3 == 0 ? delay(self, jitter(round) / 4) : poll(self));
+        require(callC(self, notes[caller][0], readErrno) == round + caller);
+      }
+      return kNormal;
+    });
+  }
+  PADA_TRY(callers.leave(callers.activate()));
+  require(marks == kCallers * kRounds);
+  return block.leave();
+}
+
+// Each reader is blocked until the main task runs, and ends on whatever thread it then has, aborted or not.
+Status abortAgainstBlockedReaders(Task* self) {
+  constexpr int kReaders = 5;
+  static ForeignFunction reading;
+  std::array<int, 2> ends{};
+  require(pipe(ends.data()) == 0);
+  for (int round = 0; round < kRounds / 10; ++round) {
+    std::atomic<int> started = 0;
+    std::atomic<int> received = 0;
+    reading.expectedToBlock = 0;
+    Block block(self);
+    Task* victim = nullptr;
+    for (int reader = 0; reader < kReaders; ++reader) {
+      victim = block.declare([&](Task* self) {
+        char byte = 0;
+        ++started;
+        received += static_cast<int>(callC(self, reading, [&] { return read(ends[0], &byte, 1); }));
+        return delay(self, jitter(round));
+      });
+    }
+    PADA_TRY(block.activate());
+    PADA_TRY(spinUntil(self, [&] { return started == kReaders; }));
+    require(write(ends[1], "12345", kReaders) == kReaders);
+    PADA_TRY(block.leave(abortTask(self, victim)));
+    require(received == kReaders);
+  }
+  close(ends[0]);
+  close(ends[1]);
+  return kNormal;
+}
+
+// Holders block with the lock, so that fibers park for it and threads come and go.
+Status sleepingLockAgainstBlockedHolders(Task* self) {
+  constexpr int kHolders = 8;
+  kernel::SleepingLock lock;
+  int turns = 0;
+  Block block(self);
+  for (int holder = 0; holder < kHolders; ++holder) {
+    block.declare([&, holder](Task* self) {
+      for (int round = 0; round < kRounds / 2; ++round) {
+        PADA_TRY(poll(self));
+        const std::lock_guard guard(lock);
+        const int before = turns;
+        if ((round + holder) % 4 == 0)
+          kernel::callBlocking(kernel::systemCalls.write, [&] { return usleep(2 * jitter(round) / kMicrosecond); });
+        turns = before + 1;
+      }
+      return kNormal;
+    });
+  }
+  PADA_TRY(block.leave(block.activate()));
+  require(turns == kHolders * kRounds / 2);
+  return kNormal;
+}
+
 }  // namespace
 
 std::vector<Race> allRaces() {
@@ -234,7 +341,10 @@ std::vector<Race> allRaces() {
           {"TerminateAgainstANewCall", terminateAgainstANewCall},
           {"ObjectFinalizedAsItsCallersTimeOut", objectFinalizedAsItsCallersTimeOut},
           {"ReleaseAgainstALineOfContenders", releaseAgainstALineOfContenders},
-          {"TriggerAgainstTheEndOfTheAbortablePart", triggerAgainstTheEndOfTheAbortablePart}};
+          {"TriggerAgainstTheEndOfTheAbortablePart", triggerAgainstTheEndOfTheAbortablePart},
+          {"BlockingCallsAgainstTheirRelief", blockingCallsAgainstTheirRelief},
+          {"AbortAgainstBlockedReaders", abortAgainstBlockedReaders},
+          {"SleepingLockAgainstBlockedHolders", sleepingLockAgainstBlockedHolders}};
 }
 
 }  // namespace pada::test

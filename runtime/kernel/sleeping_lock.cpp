@@ -1,0 +1,75 @@
+#include "runtime/kernel/sleeping_lock.h"
+
+#include <mutex>
+#include <utility>
+
+#include "runtime/kernel/fibers.h"
+#include "runtime/kernel/system.h"
+
+namespace pada::kernel {
+
+// Takes `guard_` held, with the waiter in line, and returns with it held again.
+void SleepingLock::await(Waiter& waiter) {
+  if (waiter.fiber != nullptr) {
+    waiter.fiber->lock.lock();
+    guard_.unlock();
+    fibers::park(*waiter.fiber, nullptr);
+  } else {
+    guard_.unlock();
+    while (waiter.permit.exchange(0, std::memory_order_acquire) == 0) {
+      sleepWhileZero(waiter.permit);
+    }
+  }
+  guard_.lock();
+  hasWoken_ = isReserved_ = false;
+}
+
+void SleepingLock::lock() {
+  guard_.lock();
+  if (!isOpenToNewcomers()) [[unlikely]] {
+    Waiter waiter{.fiber = fibers::currentStrand()};
+    (first_ == nullptr ? first_ : last_->next) = &waiter;
+    last_ = &waiter;
+    for (await(waiter); isHeld_ || isClosed_; await(waiter)) {
+      waiter.hasLost = true;
+      waiter.next = std::exchange(first_, &waiter);
+      last_ = waiter.next == nullptr ? &waiter : last_;
+    }
+  }
+  isHeld_ = true;
+  guard_.unlock();
+}
+
+void SleepingLock::unlock() {
+  guard_.lock();
+  isHeld_ = false;
+  if (first_ == nullptr || hasWoken_) [[likely]] {
+    guard_.unlock();
+    return;
+  }
+  Waiter& waiter = *std::exchange(first_, first_->next);
+  hasWoken_ = true;
+  isReserved_ = waiter.hasLost;
+  guard_.unlock();
+  if (Strand* fiber = waiter.fiber) {
+    fiber->lock.lock();  // It is released once the fiber has left its stack.
+    fiber->lock.unlock();
+    fibers::resumeLater(*fiber);
+  } else {
+    std::atomic<std::uint32_t>& permit = waiter.permit;
+    permit.store(1, std::memory_order_release);
+    wakeSleeper(permit);
+  }
+}
+
+void SleepingLock::close() {
+  const std::lock_guard guard(guard_);
+  isClosed_ = true;
+}
+
+bool SleepingLock::isFree() {
+  const std::lock_guard guard(guard_);
+  return !isHeld_;
+}
+
+}  // namespace pada::kernel

@@ -1,0 +1,43 @@
+// A lock that may be held through a blocking call. A fiber that waits for it parks, and takes up no thread.
+//
+// A release wakes one waiter, which competes with newcomers. If it loses, the next release is reserved for it. To the
+// layers above, a waiting strand is still running.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "runtime/kernel/kernel.h"
+
+namespace pada::kernel {
+
+class SleepingLock {
+ public:
+  void lock();
+  void unlock();
+
+  // For the end of the process. After `close` nobody else gets the lock, and once it `isFree` the caller has it.
+  void close();
+  bool isFree();
+
+ private:
+  struct Waiter {
+    Strand* fiber = nullptr;  // Null for a thread.
+    Waiter* next = nullptr;
+    bool hasLost = false;
+    std::atomic<std::uint32_t> permit = 0;
+  };
+
+  [[nodiscard]] bool isOpenToNewcomers() const { return !isHeld_ && !isReserved_ && !isClosed_; }
+  void await(Waiter& waiter);
+
+  SpinLock guard_;
+  bool isHeld_ = false;
+  bool isClosed_ = false;
+  bool isReserved_ = false;  // For the waiter that has been woken.
+  bool hasWoken_ = false;    // A waiter has left the line and not yet looked at the lock.
+  Waiter* first_ = nullptr;
+  Waiter* last_ = nullptr;
+};
+
+}  // namespace pada::kernel
