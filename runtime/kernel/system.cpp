@@ -63,14 +63,6 @@ std::optional<pthread_t> startJoinableThread(void* (*function)(void*), void* arg
   return createThread(function, argument, stackSize, PTHREAD_CREATE_JOINABLE);
 }
 
-std::uint32_t usableProcessors() {
-  cpu_set_t processors;
-  if (sched_getaffinity(0, sizeof processors, &processors) != 0) {
-    return 1;
-  }
-  return static_cast<std::uint32_t>(CPU_COUNT(&processors));
-}
-
 Nanoseconds readClock(clockid_t clock) {
   timespec time{};
   clock_gettime(clock, &time);
