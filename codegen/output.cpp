@@ -1,68 +1,75 @@
 // Output files, and the call of the linker.
 #include "codegen/output.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
-#include <llvm/Support/FileSystem.h>
 #include <llvm/Support/MemoryBuffer.h>
-#include <llvm/Support/Path.h>
 #include <llvm/Support/Program.h>
-#include <llvm/Support/raw_ostream.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
 
+#include <algorithm>
 #include <array>
+#include <cstring>
+#include <filesystem>
 #include <optional>
 
+#include "codegen/host/address_space.h"
+#include "codegen/host/child_process.h"
+#include "codegen/host/destination.h"
+#include "codegen/host/scratch_directory.h"
 #include "codegen/target.h"
 
 namespace pada::codegen {
 namespace {
 
-namespace fs = llvm::sys::fs;
-
-void checkWrite(std::error_code error, std::string_view path) {
-  if (error) throw BuildError(fmt::format("cannot write '{}': {}", path, error.message()));
-}
-
-// `shownPath` is the name by which the user knows the file.
-void write(const std::string& path, std::string_view bytes, std::string_view shownPath) {
-  std::error_code error;
-  llvm::raw_fd_ostream stream(path, error);
-  checkWrite(error, shownPath);
-  stream << bytes;
-  stream.close();
-  error = stream.error();
-  stream.clear_error();
-  checkWrite(error, shownPath);
-}
-
-// A directory beside the output, hence on its file system, for the files on the way to it.
+// A directory for the files on the way to the output. It lies beside that, hence on its file system, if it can.
 class Workspace {
  public:
-  explicit Workspace(std::string output) : output_(std::move(output)) {
-    if (fs::is_directory(output_)) checkWrite(std::make_error_code(std::errc::is_a_directory), output_);
-    // A device or a pipe must not be replaced, so it is written to in the end.
-    isSpecial_ = fs::exists(output_) && !fs::is_regular_file(output_);
-    llvm::SmallString<128> prefix;
-    if (!isSpecial_) {
-      prefix = llvm::sys::path::parent_path(output_);
-      checkWrite(fs::make_absolute(prefix), output_);
+  explicit Workspace(const std::string& output) : output_(output), destination_(output) {
+    if (const std::optional<std::string> name = destination_.replaceableName()) {
+      const std::filesystem::path parent = std::filesystem::path(*name).parent_path() / ".";
+      if (access(parent.c_str(), W_OK | X_OK) == 0) {
+        directory_.emplace(parent, ".pada-build");
+        replacedName_ = name;
+        return;
+      }
     }
-    llvm::sys::path::append(prefix, ".pada-build");
-    checkWrite(fs::createUniqueDirectory(prefix, directory_), output_);
+    destination_.open();
+    directory_.emplace(ScratchDirectory::usualParent(), "pada-build");
   }
-  Workspace(const Workspace&) = delete;
-  Workspace& operator=(const Workspace&) = delete;
-  ~Workspace() { std::ignore = fs::remove_directories(directory_); }
 
-  [[nodiscard]] std::string path(std::string_view name) const { return (directory_ + "/" + name).str(); }
+  [[nodiscard]] const ScratchDirectory& directory() const { return *directory_; }
 
-  void deliver(std::string_view name) const {
-    checkWrite(isSpecial_ ? fs::copy_file(path(name), output_) : fs::rename(path(name), output_), output_);
+  Descriptor create(std::string_view name, std::string_view bytes) const {
+    Descriptor file(open((directory() / name).c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, DEFFILEMODE));
+    if (const int error = file.isOpen() ? writeAll(file.number(), bytes) : errno; error != 0) {
+      fail(std::strerror(error));
+    }
+    return file;
+  }
+
+  // A file that is a mount point, or is another's in a sticky directory, cannot be replaced but may be written.
+  void deliver(std::string_view name, Destination::Mode mode) {
+    const std::string path = directory() / name;
+    if (replacedName_) {
+      if (std::rename(path.c_str(), replacedName_->c_str()) == 0) return;
+      destination_.open();
+    }
+    const auto contents = llvm::MemoryBuffer::getFile(path);
+    if (!contents) fail(contents.getError().message());
+    destination_.write((*contents)->getBuffer(), mode);
   }
 
  private:
+  [[noreturn]] void fail(std::string_view reason) const {
+    throw BuildError(fmt::format("cannot write '{}': {}", output_, reason));
+  }
+
   std::string output_;
-  bool isSpecial_ = false;
-  llvm::SmallString<128> directory_;
+  Destination destination_;
+  std::optional<std::string> replacedName_;
+  std::optional<ScratchDirectory> directory_;
 };
 
 std::string findLinker() {
@@ -72,39 +79,59 @@ std::string findLinker() {
   throw BuildError("cannot link: none of g++, c++ and clang++ is on the PATH; install g++");
 }
 
-// The linker's own words.
-std::string describeFailure(const std::string& logPath) {
-  const auto log = llvm::MemoryBuffer::getFile(logPath);
-  return log ? (*log)->getBuffer().rtrim().str() : "";
+bool tellsOfLackOfMemory(llvm::StringRef log) {
+  constexpr std::array kSigns{"memory exhausted", "out of memory",         "cannot allocate",
+                              "bad_alloc",        "failed to map segment", "cannot map zero-fill"};
+  return std::ranges::any_of(kSigns, [&](const char* sign) { return log.contains_insensitive(sign); });
+}
+
+// The linker's own words, if it has any that help.
+std::string describeFailure(const std::string& logPath, int status) {
+  const auto file = llvm::MemoryBuffer::getFile(logPath);
+  const llvm::StringRef log = file ? (*file)->getBuffer().rtrim() : "";
+  // A linker does not check every allocation.
+  const bool hasCrashed = WIFSIGNALED(status) || log.contains("terminated with signal");
+  if (tellsOfLackOfMemory(log) || (hasCrashed && !describeMemoryLimit().empty()))
+    return describeLackOfMemory("the linker");
+  if (!log.empty()) return log.str();
+  if (WIFSIGNALED(status)) return fmt::format("the linker was ended by a signal: {}", strsignal(WTERMSIG(status)));
+  return fmt::format("the linker ended with status {}", WEXITSTATUS(status));
 }
 
 }  // namespace
 
 void writeTextFile(const std::string& path, std::string_view text) {
-  const Workspace workspace(path);
-  write(workspace.path("text"), text, path);
-  workspace.deliver("text");
+  if (Destination destination(path); !destination.replaceableName()) {
+    destination.open();
+    destination.write(text);
+    return;
+  }
+  Workspace workspace(path);
+  workspace.create("text", text);
+  workspace.deliver("text", Destination::Mode::kData);
 }
 
 void linkExecutable(const std::string& path, std::string_view object, const std::vector<std::string>& archives) {
   const std::string linker = findLinker();
-  const Workspace workspace(path);
-  const std::string objectPath = workspace.path("program.o");
-  const std::string programPath = workspace.path("program");
-  const std::string logPath = workspace.path("log");
-  write(objectPath, object, path);
+  Workspace workspace(path);
+  const ScratchDirectory& directory = workspace.directory();
+  workspace.create("program.o", object);
+  const Descriptor log = workspace.create("log", "");
 
-  std::vector<llvm::StringRef> command{linker, "-o", programPath, objectPath};
+  std::vector<std::string> command{linker, "-o", directory / "program", directory / "program.o"};
   command.insert(command.end(), archives.begin(), archives.end());
   command.insert(command.end(), {"-static-libstdc++", "-static-libgcc", "-pthread", "-lm", "-Wl,--gc-sections"});
-  if (llvm::sys::findProgramByName("ld.lld")) command.emplace_back("-fuse-ld=lld");
-  const std::array<std::optional<llvm::StringRef>, 3> redirects{std::nullopt, logPath, logPath};
-  std::string launchFailure;
-  if (llvm::sys::ExecuteAndWait(linker, command, std::nullopt, redirects, 0, 0, &launchFailure) != 0) {
-    throw BuildError(
-        fmt::format("cannot link '{}': {}", path, launchFailure.empty() ? describeFailure(logPath) : launchFailure));
+  // lld is faster, but its libraries and threads take hundreds of mebibytes, and it crashes without them.
+  if (describeMemoryLimit().empty() && llvm::sys::findProgramByName("ld.lld")) command.emplace_back("-fuse-ld=lld");
+  // Its temporary files go with ours, since it has no chance to remove them if it is killed.
+  ChildProcess child({.arguments = std::move(command),
+                      .variables = {"TMPDIR=" + directory.path()},
+                      .output = log.number(),
+                      .errors = log.number()});
+  if (const int status = child.await().status; status != 0) {
+    throw BuildError(fmt::format("cannot link '{}': {}", path, describeFailure(directory / "log", status)));
   }
-  workspace.deliver("program");
+  workspace.deliver("program", Destination::Mode::kExecutable);
 }
 
 }  // namespace pada::codegen

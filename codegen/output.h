@@ -1,5 +1,5 @@
 // Writes what `pada build` makes. A file is made under another name and then renamed, so a failure, which throws
-// BuildError, leaves the previous one as it was.
+// BuildError, leaves the previous one as it was. What must not be replaced is written through: see host/destination.h.
 #pragma once
 
 #include <string>
