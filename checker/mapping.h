@@ -1,4 +1,5 @@
-// Address space that costs memory only where it is touched, and starts as zeros.
+// Address space that costs memory only where it is touched, and starts as zeros. Under a limit on address space, it
+// counts against that too only where it is touched.
 #pragma once
 
 #include <cstddef>
@@ -9,9 +10,10 @@ namespace pada::checker {
 
 enum class Sharing : std::uint8_t { kCopiedByFork, kSharedWithWorkers };
 
+// If there is no room, now or at a touch, it calls the handler of `operator new`, which must not return.
 class Mapping {
  public:
-  Mapping(std::size_t bytes, Sharing sharing);  // Throws BuildError.
+  Mapping(std::size_t bytes, Sharing sharing);
   Mapping(const Mapping&) = delete;
   Mapping& operator=(const Mapping&) = delete;
   ~Mapping();
@@ -21,6 +23,7 @@ class Mapping {
  private:
   char* data_;
   std::size_t bytes_;
+  bool isSparse_;
 };
 
 // Elements that every worker sees. They are never constructed: all zero must be a valid value.

@@ -36,7 +36,7 @@ struct Properties {
 struct Limits {
   std::optional<double> seconds;
   std::optional<std::uint64_t> states;
-  std::optional<std::uint64_t> bytes;  // By default, half of the machine's memory.
+  std::optional<std::uint64_t> bytes;  // By default, half of the machine's memory or of the control group's.
 };
 
 struct Sampling {

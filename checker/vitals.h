@@ -33,6 +33,7 @@ struct Vitals {
   }
 
   std::atomic<Stop> stop;
+  std::atomic<bool> hasRunOutOfMemory;  // A process of the search has ended in the middle of its work.
   Remark unmodelled;  // Something that the program has done and no state holds, as in "calls the import 'rand'".
 
   alignas(64) std::atomic<std::uint64_t> states;

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <csignal>
 #include <cstring>
 
+#include "checker/faults.h"
 #include "checker/weakening.h"
 #include "runtime/kernel/sanitizers.h"
 #include "runtime/tasking/exceptions.h"
@@ -19,21 +19,8 @@ namespace {
 
 namespace context = boost::context::detail;
 
-constexpr std::array kCrashSignals = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
-
 // Each combination of choices runs the whole step again, so a step with many is split.
 constexpr std::uint64_t kMostBranches = 16;
-
-// The handler never returns, so its signal must not stay blocked.
-void handleCrashes(void (*handler)(int)) {
-  static std::array<char, std::size_t{64} * 1024> handlerStack;
-  const stack_t stack{.ss_sp = handlerStack.data(), .ss_flags = 0, .ss_size = handlerStack.size()};
-  sigaltstack(&stack, nullptr);
-  struct sigaction action{};
-  action.sa_handler = handler;
-  action.sa_flags = SA_ONSTACK | SA_NODEFER;
-  for (const int signal : kCrashSignals) sigaction(signal, &action, nullptr);
-}
 
 }  // namespace
 
@@ -43,7 +30,7 @@ Stepper::Stepper(const Program& program, State& state, AccessLog& log)
   handleCrashes(onCrash);
 }
 
-Stepper::~Stepper() { handleCrashes(SIG_DFL); }
+Stepper::~Stepper() { handleCrashes(nullptr); }
 
 void Stepper::beginStep(Choices& choices) {
   choices_ = &choices;
@@ -147,10 +134,7 @@ void Stepper::enterObserver(context::transfer_t transfer) {
 }
 
 void Stepper::onCrash(int signal) {
-  if (!instance->hasRunningTask()) {
-    std::signal(signal, SIG_DFL);  // The checker's own fault, which comes again on return.
-    return;
-  }
+  if (!instance->hasRunningTask()) return;
   instance->fail(Verdict::kException, fmt::format("crashes: {}", strsignal(signal)));
 }
 

@@ -1,11 +1,10 @@
 #include "checker/search/budget.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
-
-#include <fstream>
 
 #include "checker/search/intern_table.h"
+#include "codegen/host/address_space.h"
+#include "runtime/kernel/machine_limits.h"
 
 namespace pada::checker {
 namespace {
@@ -13,16 +12,15 @@ namespace {
 // Numbers of states and of table entries have 32 bits. The margin is for what comes between two reviews.
 constexpr std::uint64_t kMostBytes = InternTable::kCapacity / 8 * 7;
 
-std::uint64_t memoryOfMachine() {
-  std::uint64_t bytes = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  if (std::uint64_t quota = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> quota) bytes = std::min(bytes, quota);
-  return bytes;
-}
+// Of what `ulimit -v` leaves. The rest is for what is not counted, so that the search can still sum up when it stops.
+std::uint64_t shareOfAddressSpace() { return codegen::roomFor(codegen::Use::kAny, 2 * kMostBytes) / 4 * 3; }
 
 }  // namespace
 
 Budget::Budget(Limits limits, Vitals& vitals) : limits_(limits), vitals_(vitals) {
-  limits_.bytes = std::min(limits.bytes ? *limits.bytes : memoryOfMachine() / 2, kMostBytes);
+  const std::uint64_t wanted = std::min(limits.bytes ? *limits.bytes : kernel::usableMemory() / 2, kMostBytes);
+  limits_.bytes = std::min(wanted, shareOfAddressSpace());
+  isBoundByAddressSpace_ = *limits_.bytes < wanted;
 }
 
 void Budget::review(std::uint64_t states, std::uint64_t transitions, std::uint64_t bytes) {
@@ -35,6 +33,9 @@ void Budget::review(std::uint64_t states, std::uint64_t transitions, std::uint64
 
 std::string Budget::reason() const {
   using enum Vitals::Stop;
+  if (vitals_.hasRunOutOfMemory || (vitals_.stop == kMemory && isBoundByAddressSpace_)) {
+    return codegen::describeLackOfMemory("the search");
+  }
   switch (vitals_.stop.load()) {
     case kTime: return fmt::format("the search reached its limit of {} s (--max-time)", *limits_.seconds);
     case kStates: return fmt::format("the search passed its limit of {} states (--max-states)", *limits_.states);

@@ -25,6 +25,7 @@ class Budget {
  private:
   Limits limits_;
   Vitals& vitals_;
+  bool isBoundByAddressSpace_;
 };
 
 }  // namespace pada::checker
