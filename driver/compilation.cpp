@@ -2,16 +2,14 @@
 #include "driver/compilation.h"
 
 #include <llvm/IR/Module.h>
-#include <llvm/Support/thread.h>
 #include <unistd.h>
 
 #include <cstdio>
 #include <cstdlib>
-#include <future>
 
 #include "codegen/lower.h"
+#include "driver/compiler_stack.h"
 #include "driver/installation.h"
-#include "frontend/limits.h"
 #include "frontend/tree/statements.h"
 
 namespace pada::driver {
@@ -67,10 +65,9 @@ std::optional<CompiledProgram> runPhases(const Sources& sources, const CompileOp
 }  // namespace
 
 std::optional<CompiledProgram> compile(const Sources& sources, const CompileOptions& options) {
-  std::packaged_task<std::optional<CompiledProgram>()> task([&] { return runPhases(sources, options); });
-  auto result = task.get_future();
-  llvm::thread(std::optional<unsigned>(limits::kCompilerStackBytes), [&] { task(); }).join();
-  return result.get();
+  std::optional<CompiledProgram> program;
+  callOnCompilerStack([&] { program = runPhases(sources, options); });
+  return program;
 }
 
 }  // namespace pada::driver

@@ -1,11 +1,4 @@
 // The pada command.
-#include <fmt/core.h>
-#include <llvm/Support/ErrorHandling.h>
-
-#include <cstdio>
-#include <cstdlib>
-#include <new>
-
 #include "codegen/jit.h"
 #include "codegen/output.h"
 #include "driver/checking/check.h"
@@ -15,6 +8,7 @@
 #include "driver/installation.h"
 #include "driver/measuring/measurements.h"
 #include "driver/output_file.h"
+#include "driver/sudden_ends.h"
 #include "runtime/process.h"
 
 namespace pada::driver {
@@ -23,20 +17,17 @@ namespace {
 using codegen::BuildError;
 using codegen::Processor;
 
-[[noreturn]] void exitOutOfMemory() {
-  std::fputs("pada: error: out of memory\n", stderr);
-  std::_Exit(kBadSourceOrUsage);
+int execute(ExitStatus status) {
+  flushStandardOutput();
+  return status;
 }
-
-int execute(ExitStatus status) { return status; }
 
 int start(codegen::MainFunction programMain, std::vector<std::string>& arguments) {
   std::vector<char*> pointers;
   pointers.reserve(arguments.size() + 1);
   for (std::string& argument : arguments) pointers.push_back(argument.data());
   pointers.push_back(nullptr);
-  // From here on, running out of memory is the program's Storage_Error.
-  std::set_new_handler(nullptr);
+  leaveSuddenEndsToProgram();
   return programMain(static_cast<int>(arguments.size()), pointers.data());
 }
 
@@ -82,13 +73,12 @@ int execute(const BuildCommand& command) {
 int main(int argumentCount, char** arguments) {
   using namespace pada::driver;
   pada::runtime::reserveStandardDescriptors();
-  std::set_new_handler(exitOutOfMemory);
-  llvm::install_bad_alloc_error_handler([](void*, const char*, bool) { exitOutOfMemory(); });
+  prepareForSuddenEnds();
   try {
     return std::visit([](const auto& command) { return execute(command); },
                       parseCommandLine({arguments + 1, arguments + argumentCount}));
   } catch (const BuildError& error) {
-    fmt::print(stderr, "pada: error: {}\n", error.what());
+    reportError(error.what());
     return kBadSourceOrUsage;
   }
 }

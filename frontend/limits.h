@@ -23,7 +23,8 @@ inline constexpr std::size_t kSubcomponents = 50'000;
 // Errors shown in one run, and likewise warnings.
 inline constexpr std::size_t kDiagnosticsShown = 200;
 
-// The stack on which the compiler runs: 50 KiB for each level of the highest tree.
+// The stack on which the compiler runs: 50 KiB for each level of the highest tree. A limit on memory may
+// leave it less.
 inline constexpr std::size_t kCompilerStackBytes = std::size_t{512} << 20;
 
 }  // namespace pada::limits

@@ -145,7 +145,7 @@ Texts compileAndSearch(const CheckCommand& command, Supervised& supervised, cons
   if (command.save && result.finding.schedule) products[kTrace] = checker::writeTrace(traceOf(command, check, report));
   return products;
 } catch (const BuildError& error) {
-  fmt::print(stderr, "pada: error: {}\n", error.what());
+  reportError(error.what());
   return {};
 }
 
@@ -170,7 +170,7 @@ int checkProgram(const CheckCommand& command) {
   if (!products[kTrace].empty()) {
     trace->write(products[kTrace]);
   } else if (trace) {
-    fmt::print(stderr, "pada: note: there is no counterexample, so '{}' was not written\n", *command.save);
+    writeStandardError(fmt::format("pada: note: there is no counterexample, so '{}' was not written\n", *command.save));
   }
   writeStandardOutput(products[kReport]);
   return std::stoi(products[kStatus]);

@@ -3,23 +3,27 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <chrono>
 #include <csignal>
 #include <cstring>
+#include <filesystem>
 #include <fstream>
+#include <new>
 
 #include "checker/mapping.h"
 #include "checker/search/search.h"
+#include "codegen/host/child_process.h"
 #include "codegen/target.h"
+#include "driver/output_file.h"
 
 namespace pada::driver {
 namespace {
 
 using checker::Vitals;
+using codegen::ChildProcess;
 
 constexpr timespec kTick{.tv_sec = 0, .tv_nsec = 20'000'000};
 constexpr double kSecondsToConclude = 0.35;
@@ -30,7 +34,7 @@ constexpr const char* kClearLine = "\r\x1b[K";
 
 struct Channel {
   Vitals vitals;
-  std::atomic<std::uint64_t> residentAtStart;  // Zero until the search begins.
+  SearchStart start;
   std::atomic<bool> hasDelivered;
 };
 
@@ -88,7 +92,6 @@ class BlockedSignals {
     sigemptyset(&signals_);
     sigaddset(&signals_, SIGINT);
     sigaddset(&signals_, SIGCHLD);
-    std::signal(SIGCHLD, SIG_DFL);  // If it were ignored, no child could be awaited.
     sigprocmask(SIG_BLOCK, &signals_, &before_);
   }
   BlockedSignals(const BlockedSignals&) = delete;
@@ -109,40 +112,38 @@ class BlockedSignals {
 
 class Watcher {
  public:
-  Watcher(const checker::Limits& limits, Channel& channel, const checker::Budget& budget, pid_t child)
+  Watcher(const checker::Limits& limits, Channel& channel, const checker::Budget& budget, ChildProcess& child)
       : limits_(limits), channel_(channel), vitals_(channel.vitals), budget_(budget), child_(child) {}
   Watcher(const Watcher&) = delete;
   Watcher& operator=(const Watcher&) = delete;
   ~Watcher() {
-    if (lastShown_ != 0) std::fputs(kClearLine, stderr);
+    if (lastShown_ != 0) writeStandardError(kClearLine);
   }
 
-  // The child's status, or nothing if it had to be killed.
+  // The child's status, or nothing if it has to be killed.
   std::optional<int> watch(const BlockedSignals& signals) {
     for (std::optional<double> stoppedAt;;) {
       if (signals.awaitBriefly() == SIGINT) vitals_.requestStop(Vitals::Stop::kInterrupt);
-      if (int status = 0; waitpid(child_, &status, WNOHANG) == child_) return status;
+      if (vitals_.hasRunOutOfMemory) return std::nullopt;
+      if (child_.hasEnded()) return child_.stop().status;
       const double now = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
       enforceLimits(now);
       if (isTerminal_ && searchStart_ && now > lastShown_ + kSecondsBetweenUpdates) showProgress(now);
       // A search that has stopped itself is not in a long step, and may take its time.
       if (!budget_.isExhausted() || vitals_.stop == Vitals::Stop::kStates) continue;
       if (!stoppedAt) stoppedAt = now;
-      if (!searchStart_ || now > *stoppedAt + kSecondsToConclude) {
-        kill(child_, SIGKILL);
-        return std::nullopt;
-      }
+      if (!searchStart_ || now > *stoppedAt + kSecondsToConclude) return std::nullopt;
     }
   }
 
  private:
   void enforceLimits(double now) {
-    const std::uint64_t residentAtStart = channel_.residentAtStart;
+    const std::uint64_t residentAtStart = channel_.start.residentBytes;
     if (residentAtStart != 0 && !searchStart_) searchStart_ = now;
     if (limits_.seconds && now > *limits_.seconds + std::min(searchStart_.value_or(now), kSecondsToCompile)) {
       vitals_.requestStop(Vitals::Stop::kTime);
     }
-    if (searchStart_ && residentBytesOf(child_) > residentAtStart + budget_.mostBytes()) {
+    if (searchStart_ && residentBytesOf(channel_.start.process) > residentAtStart + budget_.mostBytes()) {
       vitals_.requestStop(Vitals::Stop::kMemory);
     }
   }
@@ -152,27 +153,26 @@ class Watcher {
     const std::string done = vitals_.states != 0
                                  ? fmt::format("{} states, {} MiB", vitals_.states.load(), vitals_.bytes >> 20)
                                  : fmt::format("{} schedules", vitals_.schedules.load());
-    fmt::print(stderr, "{}checking: {}, {} transitions, {:.0f} s", kClearLine, done, vitals_.transitions.load(), now);
+    writeStandardError(
+        fmt::format("{}checking: {}, {} transitions, {:.0f} s", kClearLine, done, vitals_.transitions.load(), now));
   }
 
   const checker::Limits& limits_;
   Channel& channel_;
   Vitals& vitals_;
   const checker::Budget& budget_;
-  const pid_t child_;
+  ChildProcess& child_;
   const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   const bool isTerminal_ = isatty(STDERR_FILENO) != 0;
   std::optional<double> searchStart_;
   double lastShown_ = 0;
 };
 
-// SIGINT stays blocked: a terminal sends it to all, and the watcher says what it means.
-[[noreturn]] void serve(pid_t watcher, Channel& channel, checker::Budget& budget, Parcel& parcel,
-                        const std::function<Texts(Supervised&)>& work) noexcept {
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  if (getppid() != watcher) _exit(EXIT_FAILURE);
-  dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
-  Supervised supervised(budget, channel.residentAtStart);
+// SIGINT stays blocked: a terminal may send it to both processes, and the watcher says what it means.
+void serve(Channel& channel, checker::Budget& budget, Parcel& parcel,
+           const std::function<Texts(Supervised&)>& work) noexcept {
+  dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDOUT_FILENO);
+  Supervised supervised(budget, channel.start);
   channel.hasDelivered = parcel.pack(work(supervised));
   _exit(EXIT_FAILURE);
 }
@@ -183,16 +183,25 @@ std::string causeOfEnd(int status, const Vitals& vitals) {
     return fmt::format("the program {}, and the process that was checking it has ended", vitals.unmodelled.text());
   }
   if (WIFEXITED(status)) std::exit(WEXITSTATUS(status));
-  if (WTERMSIG(status) != SIGKILL) {
-    std::signal(WTERMSIG(status), SIG_DFL);
-    std::raise(WTERMSIG(status));
-  }
+  if (WTERMSIG(status) != SIGKILL) codegen::dieOf(WTERMSIG(status));
   return checker::kKilled;
 }
 
 }  // namespace
 
-void Supervised::beginSearch() { residentAtStart_ = std::max<std::uint64_t>(residentBytesOf(getpid()), 1); }
+// A process that lacks memory cannot finish its step, so it ends there and the watcher gives the verdict.
+void Supervised::beginSearch() {
+  ChildProcess::leadGroup();
+  static Vitals* vitals = nullptr;
+  vitals = &budget.vitals();
+  std::error_code isNotMounted;
+  start_.process = std::atoi(std::filesystem::read_symlink("/proc/self", isNotMounted).c_str());
+  start_.residentBytes = std::max<std::uint64_t>(residentBytesOf(start_.process), 1);
+  std::set_new_handler([] {
+    vitals->hasRunOutOfMemory = true;
+    _exit(EXIT_FAILURE);
+  });
+}
 
 std::variant<Texts, checker::Finding> supervise(const checker::Limits& limits,
                                                 const std::function<Texts(Supervised&)>& work) {
@@ -201,13 +210,14 @@ std::variant<Texts, checker::Finding> supervise(const checker::Limits& limits,
   checker::Budget budget(limits, vitals);
   Parcel parcel;
   const BlockedSignals signals;
-  const pid_t watcher = getpid();
-  const pid_t child = fork();
-  if (child < 0) failToStart();
-  if (child == 0) serve(watcher, channel[0], budget, parcel, work);
-
-  const std::optional<int> status = Watcher(limits, channel[0], budget, child).watch(signals);
-  if (channel->hasDelivered) return parcel.unpack();
+  ChildProcess child([&] { serve(channel[0], budget, parcel, work); });
+  std::optional<int> status = Watcher(limits, channel[0], budget, child).watch(signals);
+  child.stop();
+  if (vitals.hasRunOutOfMemory) {
+    status.reset();
+  } else if (channel->hasDelivered) {
+    return parcel.unpack();
+  }
   return checker::Finding{.verdict = checker::Verdict::kIncomplete,
                           .reason = status ? causeOfEnd(*status, vitals) : budget.reason(),
                           .states = vitals.states,

@@ -4,6 +4,8 @@
 // limits and Ctrl-C take effect, and that a verdict is printed even if the program ends the process.
 #pragma once
 
+#include <sys/types.h>
+
 #include <functional>
 #include <string>
 #include <variant>
@@ -14,17 +16,23 @@
 
 namespace pada::driver {
 
+// In shared memory.
+struct SearchStart {
+  std::atomic<pid_t> process;                // As /proc numbers it, which may be mounted for another namespace.
+  std::atomic<std::uint64_t> residentBytes;  // Zero until the search begins.
+};
+
 class Supervised {
  public:
-  Supervised(checker::Budget& itsBudget, std::atomic<std::uint64_t>& residentAtStart)
-      : budget(itsBudget), residentAtStart_(residentAtStart) {}
+  Supervised(checker::Budget& itsBudget, SearchStart& start) : budget(itsBudget), start_(start) {}
 
   checker::Budget& budget;
 
-  void beginSearch();  // The memory that compiling has taken does not count.
+  // The memory that compiling has taken does not count. From here on, running out of it makes the check `incomplete`.
+  void beginSearch();
 
  private:
-  std::atomic<std::uint64_t>& residentAtStart_;
+  SearchStart& start_;
 };
 
 using Texts = std::vector<std::string>;

@@ -7,7 +7,10 @@
 
 #include <algorithm>
 #include <cstring>
+#include <filesystem>
+#include <fstream>
 
+#include "codegen/host/scratch_directory.h"
 #include "codegen/output.h"
 #include "driver/compare/launcher.h"
 #include "driver/compare/report.h"
@@ -26,28 +29,31 @@ constexpr double kInstrumentedSlowdown = 10;
 constexpr double kSecondsToCompile = 30;
 
 // On standard error, if that is a terminal.
-class ProgressBar {
+class ProgressBar final : codegen::Leftover {
  public:
-  explicit ProgressBar(std::size_t steps) : steps_(steps) {}
-  ProgressBar(const ProgressBar&) = delete;
-  ProgressBar& operator=(const ProgressBar&) = delete;
-  ~ProgressBar() { erase(); }
+  explicit ProgressBar(std::size_t steps) : steps_(steps) {
+    const codegen::SignalsHeld held;
+    enlist();
+  }
+  ~ProgressBar() { discard(); }
 
   void begin(std::string_view activity) {
     constexpr std::size_t kWidth = 24;
     const std::size_t filled = kWidth * done_ / steps_;
     if (isShown_) {
-      fmt::print(stderr, "\r[{:#<{}}{:<{}}] {}/{} {:.40}\x1b[K", "", filled, "", kWidth - filled, done_, steps_,
-                 toUtf8(activity));
+      writeStandardError(fmt::format("\r[{:#<{}}{:<{}}] {}/{} {:.40}\x1b[K", "", filled, "", kWidth - filled, done_,
+                                     steps_, toUtf8(activity)));
     }
     ++done_;
   }
 
   void erase() const {
-    if (isShown_) std::fputs("\r\x1b[K", stderr);
+    if (isShown_) writeStandardError("\r\x1b[K");
   }
 
  private:
+  void remove() noexcept override { erase(); }
+
   bool isShown_ = isatty(STDERR_FILENO) != 0;
   std::size_t steps_;
   std::size_t done_ = 0;
@@ -72,37 +78,32 @@ std::string designName(const std::string& file, const std::vector<std::string>& 
   return std::ranges::count(files, stem(file), stem) == 1 ? stem(file) : file;
 }
 
-std::string firstLines(std::string_view text) {
-  constexpr std::size_t kMostLines = 20;
-  constexpr std::size_t kMostBytes = 4000;
-  text.remove_prefix(std::min(text.find_first_not_of('\n'), text.size()));
-  std::size_t length = 0;
-  for (std::size_t line = 0; line < kMostLines && length < text.size(); ++line) {
-    length = std::min(text.find('\n', length), text.size() - 1) + 1;
-  }
-  length = std::min(length, kMostBytes);
-  return std::string(text.substr(0, length)) + (length < text.size() ? "..." : "");
+// Empty if it cannot be read.
+std::string contentsOf(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  return {std::istreambuf_iterator<char>(file), {}};
 }
 
 // A program goes on when one of its tasks dies, but its time then means nothing.
 void judge(Contestant& contestant, const Run& run, std::string_view which) {
-  const std::size_t deadlock = run.errors.find("pada: deadlock: ");
-  const std::size_t death = run.errors.find("pada: task ");
-  const auto conclude = [&](Ending ending, const std::string& what, std::size_t from) {
+  const std::string deadlock = run.errors.deadlockReport();
+  const std::string death = run.errors.deathReport();
+  const auto conclude = [&](Ending ending, const std::string& what, const std::string& shown) {
     contestant.ending = ending;
-    contestant.fault = fmt::format("{} in {}\n{}", what, which, firstLines(std::string_view(run.errors).substr(from)));
+    contestant.fault = fmt::format("{} in {}\n{}", what, which, shown);
     contestant.fault.erase(contestant.fault.find_last_not_of('\n') + 1);
   };
   if (run.timedOut) {
-    conclude(Ending::kTimedOut, "stopped after " + formatTime(run.time), 0);
+    conclude(Ending::kTimedOut, "stopped after " + formatTime(run.time), run.errors.end());
   } else if (run.signal != 0) {
-    conclude(Ending::kFailed, fmt::format("ended by signal {} ({})", run.signal, strsignal(run.signal)), 0);
-  } else if (death != std::string::npos) {
+    conclude(Ending::kFailed, fmt::format("ended by signal {} ({})", run.signal, strsignal(run.signal)),
+             run.errors.end());
+  } else if (!death.empty()) {
     conclude(Ending::kFailed, "a task died", death);
-  } else if (run.status == runtime::kDeadlockStatus && deadlock != std::string::npos) {
+  } else if (run.status == runtime::kDeadlockStatus && !deadlock.empty()) {
     conclude(Ending::kDeadlocked, "deadlocked", deadlock);
   } else if (run.status != 0) {
-    conclude(Ending::kFailed, fmt::format("ended with status {}", run.status), 0);
+    conclude(Ending::kFailed, fmt::format("ended with status {}", run.status), run.errors.end());
   }
 }
 
@@ -132,7 +133,7 @@ class Contest {
     const auto program = compile(sources, {.processor = codegen::Processor::kBaseline});
     if (!program) return false;
     progress_.begin("building " + design);
-    const std::string executable = launcher_.scratchFile(fmt::format("{}-{}", executables_.size(), program->mainName));
+    const std::string executable = scratch_ / fmt::format("{}-{}", executables_.size(), program->mainName);
     codegen::linkExecutable(executable, program->bytes, runtimeArchives());
     for (const Setting& setting : settings_) {
       contestants_.push_back({.design = design, .file = file, .setting = setting});
@@ -156,7 +157,7 @@ class Contest {
   void instrument(Contestant& contestant) {
     progress_.begin("observing " + contestant.design);
     if (!contestant.isTimed()) return;
-    const std::string statistics = launcher_.scratchFile("statistics.json");
+    const std::string statistics = scratch_ / "statistics.json";
     const Sources& sources = command_.sources;
     std::vector<std::string> arguments{ownExecutable(), "run", "--stats-json", statistics};
     for (const auto& each : sources.analysis.definitions) arguments.push_back("-D" + each.name + '=' + each.value);
@@ -173,12 +174,12 @@ class Contest {
 
   Run launch(std::vector<std::string> arguments, const Contestant& contestant, double timeLimit) {
     arguments.insert(arguments.end(), command_.arguments.begin(), command_.arguments.end());
-    return launcher_.run(std::move(arguments), contestant.setting, timeLimit);
+    return runAndMeasure(std::move(arguments), contestant.setting, timeLimit);
   }
 
   const CompareCommand& command_;
   std::vector<Setting> settings_;
-  Launcher launcher_;
+  codegen::ScratchDirectory scratch_{codegen::ScratchDirectory::usualParent(), "pada-compare"};
   ProgressBar progress_;
   std::vector<Contestant> contestants_;
   std::vector<std::string> executables_;  // One for each contestant.
@@ -192,7 +193,7 @@ int statusOf(const std::vector<Contestant>& contestants) {
 
 }  // namespace
 
-int compareDesigns(const CompareCommand& command) try {
+int compareDesigns(const CompareCommand& command) {
   std::optional<OutputFile> page;
   if (command.html) page.emplace(*command.html, "--html", command.sources);
   std::optional<std::vector<Contestant>> contestants = Contest(command).hold();
@@ -202,9 +203,6 @@ int compareDesigns(const CompareCommand& command) try {
   if (page) page->write(comparisonAsHtml(comparison));
   writeStandardOutput(command.json ? comparisonAsJson(comparison) : formatComparison(comparison));
   return statusOf(comparison.contestants);
-} catch (const Interrupted& interrupted) {
-  std::raise(interrupted.signal);
-  return runtime::kFailureStatus;
 }
 
 }  // namespace pada::driver

@@ -1,24 +1,31 @@
-// One wait takes the child's end, the time limit and an interrupt, so none of them can slip in between.
+// One wait takes the child's end, its error output and the time limit, so none of them can slip in between.
 #include "driver/compare/launcher.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <spawn.h>
-#include <sys/resource.h>
+#include <poll.h>
+#include <sys/signalfd.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstring>
-#include <fstream>
 
+#include "codegen/host/child_process.h"
+#include "codegen/host/descriptor.h"
 #include "codegen/target.h"
 #include "runtime/kernel/system.h"
 
 namespace pada::driver {
 namespace {
 
-using codegen::BuildError;
+using codegen::Descriptor;
+
+// A reader that waits on a pipe makes each write pay for waking it. So after a read we stay away for a moment, in which
+// the pipe must not fill.
+constexpr int kWantedPipeBytes = 1 << 20;
+constexpr double kSecondsAway = 0.001;
+constexpr std::size_t kShareOfPipeThatIsMuch = 4;
 
 double now() { return static_cast<double>(kernel::monotonicTime()) / kernel::kSecond; }
 
@@ -26,104 +33,113 @@ double secondsOf(const timeval& time) {
   return static_cast<double>(time.tv_sec) + (static_cast<double>(time.tv_usec) / 1e6);
 }
 
-std::vector<std::string> environmentFor(const Setting& setting) {
+[[noreturn]] void failToWatch() {
+  throw codegen::BuildError(fmt::format("cannot watch a design: {}", std::strerror(errno)));
+}
+
+std::vector<std::string> variablesFor(const Setting& setting) {
   std::vector<std::string> variables;
   if (setting.tasks) variables.push_back("PADA_TASKS=" + *setting.tasks);
   if (setting.workers) variables.push_back(fmt::format("PADA_WORKERS={}", *setting.workers));
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view variable = *entry;
-    const bool isReplaced = (setting.tasks && variable.starts_with("PADA_TASKS=")) ||
-                            (setting.workers && variable.starts_with("PADA_WORKERS="));
-    if (!isReplaced) variables.emplace_back(variable);
-  }
   return variables;
 }
 
-std::vector<char*> pointersTo(std::vector<std::string>& strings) {
-  std::vector<char*> pointers(strings.size() + 1);
-  std::ranges::transform(strings, pointers.begin(), [](std::string& string) { return string.data(); });
-  return pointers;
+// Readable once a child has ended.
+class ChildSignals {
+ public:
+  ChildSignals() {
+    sigset_t only;
+    sigemptyset(&only);
+    sigaddset(&only, SIGCHLD);
+    descriptor_ = Descriptor(signalfd(-1, &only, SFD_CLOEXEC | SFD_NONBLOCK));
+    if (!descriptor_.isOpen()) failToWatch();
+    pthread_sigmask(SIG_BLOCK, &only, &before_);
+  }
+  ChildSignals(const ChildSignals&) = delete;
+  ChildSignals& operator=(const ChildSignals&) = delete;
+  ~ChildSignals() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+  [[nodiscard]] int descriptor() const { return descriptor_.number(); }
+
+  // True if there was one.
+  [[nodiscard]] bool take() const {
+    signalfd_siginfo signal{};
+    return read(descriptor(), &signal, sizeof signal) > 0;
+  }
+
+ private:
+  Descriptor descriptor_;
+  sigset_t before_{};
+};
+
+// We keep the writing end open too, so the other is readable only when there is something to read.
+class ErrorPipe {
+ public:
+  ErrorPipe() {
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) failToWatch();
+    reader_ = Descriptor(ends[0]);
+    writer_ = Descriptor(ends[1]);
+    fcntl(reader(), F_SETFL, O_NONBLOCK);
+    fcntl(reader(), F_SETPIPE_SZ, kWantedPipeBytes);
+    capacity_ = fcntl(reader(), F_GETPIPE_SZ);
+  }
+
+  [[nodiscard]] int reader() const { return reader_.number(); }
+  [[nodiscard]] int writer() const { return writer_.number(); }
+
+  // Reads all that was there at the call. True if that was something, but far from all that the pipe holds.
+  bool drainInto(ErrorExcerpts& excerpts) {
+    std::size_t total = 0;
+    for (std::array<char, 1 << 16> block; total < capacity_;) {
+      const ssize_t count = read(reader(), block.data(), block.size());
+      if (count <= 0) break;
+      excerpts.append({block.data(), static_cast<std::size_t>(count)});
+      total += count;
+      if (count < std::ssize(block)) break;
+    }
+    return total != 0 && total < capacity_ / kShareOfPipeThatIsMuch;
+  }
+
+ private:
+  Descriptor reader_;
+  Descriptor writer_;
+  std::size_t capacity_;
+};
+
+// False if the deadline came first.
+bool watch(const codegen::ChildProcess& child, const ChildSignals& signals, ErrorPipe& pipe, ErrorExcerpts& excerpts,
+           double deadline) {
+  for (bool staysAway = false;; staysAway = pipe.drainInto(excerpts)) {
+    const double left = std::max(deadline - now(), 0.0);
+    const double seconds = staysAway ? std::min(left, kSecondsAway) : left;
+    const timespec timeout = kernel::toTimespec(static_cast<kernel::Nanoseconds>(seconds * kernel::kSecond));
+    std::array<pollfd, 2> requests{{{signals.descriptor(), POLLIN}, {pipe.reader(), POLLIN}}};
+    ppoll(requests.data(), staysAway ? 1 : 2, &timeout, nullptr);
+    if (signals.take() && child.hasEnded()) return true;
+    if (left == 0) return false;
+  }
 }
 
 }  // namespace
 
-Launcher::Launcher() {
-  const char* parent = std::getenv("TMPDIR");
-  if (parent == nullptr || *parent == '\0') parent = P_tmpdir;
-  std::string pattern = fmt::format("{}/pada-compare-XXXXXX", parent);
-  if (mkdtemp(pattern.data()) == nullptr) {
-    throw BuildError(fmt::format("cannot make a directory in '{}': {}", parent, std::strerror(errno)));
-  }
-  directory_ = pattern;
-
-  std::signal(SIGCHLD, SIG_DFL);  // If it were ignored, the children's statuses would be lost.
-  sigemptyset(&awaited_);
-  for (const int number : {SIGCHLD, SIGINT, SIGTERM, SIGHUP}) {
-    struct sigaction action{};
-    sigaction(number, nullptr, &action);
-    if (action.sa_handler != SIG_IGN) sigaddset(&awaited_, number);
-  }
-  pthread_sigmask(SIG_BLOCK, &awaited_, &originalMask_);
-}
-
-Launcher::~Launcher() {
-  std::error_code ignored;
-  std::filesystem::remove_all(directory_, ignored);
-  pthread_sigmask(SIG_SETMASK, &originalMask_, nullptr);
-}
-
-pid_t Launcher::spawn(std::vector<std::string>& arguments, const Setting& setting) const {
-  const std::string errors = scratchFile("errors");
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, errors.c_str(), O_WRONLY | O_CREAT | O_TRUNC, S_IRWXU);
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setsigmask(&attributes, &originalMask_);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
-
-  std::vector<std::string> environment = environmentFor(setting);
-  pid_t child = 0;
-  const int error = posix_spawn(&child, arguments.front().c_str(), &actions, &attributes, pointersTo(arguments).data(),
-                                pointersTo(environment).data());
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) throw BuildError(fmt::format("cannot run '{}': {}", arguments.front(), std::strerror(error)));
-  return child;
-}
-
-Run Launcher::run(std::vector<std::string> arguments, const Setting& setting, double timeLimit) {
-  const double start = now();
-  const pid_t child = spawn(arguments, setting);
+Run runAndMeasure(std::vector<std::string> arguments, const Setting& setting, double timeLimit) {
+  const ChildSignals signals;
+  ErrorPipe pipe;
   Run run;
-  int status = 0;
-  int interruption = 0;
-  rusage usage{};
-  for (bool isKilled = false; wait4(child, &status, isKilled ? 0 : WNOHANG, &usage) != child;) {
-    const double left = std::max(start + timeLimit - now(), 0.0);
-    const timespec timeout = kernel::toTimespec(static_cast<kernel::Nanoseconds>(left * kernel::kSecond));
-    const int number = sigtimedwait(&awaited_, nullptr, &timeout);
-    run.timedOut = number < 0 && errno == EAGAIN;
-    interruption = number > 0 && number != SIGCHLD ? number : 0;
-    isKilled = run.timedOut || interruption != 0;
-    if (isKilled) kill(child, SIGKILL);
-  }
+  const double start = now();
+  codegen::ChildProcess child(
+      {.arguments = std::move(arguments), .variables = variablesFor(setting), .errors = pipe.writer()});
+  run.timedOut = !watch(child, signals, pipe, run.errors, start + timeLimit);
   run.time = now() - start;
-  if (interruption != 0) throw Interrupted{interruption};
+  const auto [status, usage] = child.stop();
+  pipe.drainInto(run.errors);
 
   run.status = WIFEXITED(status) ? WEXITSTATUS(status) : 0;
   run.signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
   run.processorTime = secondsOf(usage.ru_utime) + secondsOf(usage.ru_stime);
   run.contextSwitches = static_cast<double>(usage.ru_nvcsw + usage.ru_nivcsw);
-  run.errors = contentsOf(scratchFile("errors"));
   return run;
-}
-
-std::string contentsOf(const std::string& path) {
-  std::ifstream file(path, std::ios::binary);
-  return {std::istreambuf_iterator<char>(file), {}};
 }
 
 }  // namespace pada::driver
