@@ -27,7 +27,7 @@ void prepareForSuddenEnds() {
     if (const std::new_handler handler = std::get_new_handler()) handler();
     exitOutOfMemory();
   });
-  complaint = "pada: error: " + codegen::describeLackOfMemory("the compiler") + '\n';
+  complaint = "pada: error: " + codegen::describeLackOfMemory("this command") + '\n';
 }
 
 void leaveSuddenEndsToProgram() {

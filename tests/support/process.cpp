@@ -117,6 +117,10 @@ void Process::signal(int number) const {
   if (id_ != 0) kill(id_, number);
 }
 
+void Process::signalGroup(int number) const {
+  if (id_ != 0) kill(-id_, number);
+}
+
 bool Process::readUntil(const std::function<bool()>& isSatisfied) {
   const std::array texts{&outcome_.output, &outcome_.errors};
   while (!isSatisfied()) {
@@ -156,6 +160,7 @@ Outcome Process::finish() {
   int status = 0;
   waitpid(std::exchange(id_, 0), &status, 0);
   outcome_.status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+  outcome_.signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
   return outcome_;
 }
 
@@ -163,6 +168,17 @@ Outcome run(const Command& command) {
   Process process(command);
   process.closeInput();
   return process.finish();
+}
+
+std::optional<std::vector<std::string>> unsharing(const std::vector<std::string>& options) {
+  std::vector<std::string> words{"unshare"};
+  if (geteuid() != 0) words.emplace_back("--map-root-user");
+  words.insert(words.end(), options.begin(), options.end());
+  Command trial{words};
+  trial.arguments.insert(trial.arguments.begin(), "env");  // So that its absence is only a status.
+  trial.arguments.emplace_back("true");
+  if (run(trial).status != 0) return std::nullopt;
+  return words;
 }
 
 }  // namespace pada::testing

@@ -7,6 +7,7 @@
 #include <chrono>
 #include <functional>
 #include <iosfwd>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,6 +24,7 @@ struct Command {
 
 struct Outcome {
   int status = -1;  // As in a shell, 128 and its number for a signal.
+  int signal = 0;   // That ended it.
   bool timedOut = false;
   std::string output;
   std::string errors;
@@ -42,7 +44,9 @@ class Process {
   // False if the text never came.
   bool awaitOutput(std::string_view text);
   bool awaitErrors(std::string_view text);
+  [[nodiscard]] const Outcome& soFar() const { return outcome_; }
   void signal(int number) const;
+  void signalGroup(int number) const;  // As a terminal does.
   // Reads to the end of both streams and collects the status.
   Outcome finish();
 
@@ -57,5 +61,8 @@ class Process {
 };
 
 Outcome run(const Command& command);
+
+// What to put before a command so that `unshare` runs it with these options. Nothing if this user may not.
+std::optional<std::vector<std::string>> unsharing(const std::vector<std::string>& options);
 
 }  // namespace pada::testing
