@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "checker/trace_file.h"
+#include "driver/checking/held_output.h"
 #include "driver/checking/report.h"
 #include "driver/checking/supervisor.h"
 #include "driver/compilation.h"
@@ -101,7 +102,8 @@ Sources sourcesOf(const Trace& trace, const RunCommand& command) {
 }
 
 std::string followSchedule(checker::Check& check, const Trace& trace, const std::string& path) {
-  const std::optional<checker::Story> story = check.replay(trace.rules, trace.verdict, trace.schedule);
+  std::optional<checker::Story> story;
+  holdStandardOutputDuring([&] { story = check.replay(trace.rules, trace.verdict, trace.schedule); });
   if (!story) throw BuildError(fmt::format("the program cannot follow the schedule in '{}'", path));
   const checker::Finding finding{.verdict = trace.verdict,
                                  .reason = story->headline.empty() ? trace.reason : story->headline};

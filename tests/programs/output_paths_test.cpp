@@ -173,8 +173,10 @@ end Move;)");
 }
 
 TEST_F(Output, EveryCommandSaysWhyItCannotWriteToStandardOutput) {
-  for (const char* command : {"--version", "--help", "check --help", "build hello.pada --emit-llvm -o -",
-                              "check hello.pada --json", "compare hello.pada --workers 1,2 --runs 1"}) {
+  ASSERT_EQ(shell("pada check wrong.pada --save saved").status, 1);
+  for (const char* command :
+       {"--version", "--help", "check --help", "build hello.pada --emit-llvm -o -", "run --replay saved",
+        "check hello.pada --json", "compare hello.pada --workers 1,2 --runs 1"}) {
     for (const auto& [redirection, reason] :
          {std::pair(">/dev/full", "No space left on device"), {"1</dev/null", "Bad file descriptor"}}) {
       const Outcome outcome = shell(fmt::format("pada {} {}", command, redirection));
