@@ -9,10 +9,12 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
+#include <cerrno>
+#include <cstring>
 #include <new>
 
 #include "checker/faults.h"
+#include "checker/finding.h"
 #include "codegen/host/address_space.h"
 #include "runtime/kernel/kernel.h"
 
@@ -71,7 +73,9 @@ int makeFileInMemory(std::size_t bytes) {
   rlimit largestFile{};
   getrlimit(RLIMIT_FSIZE, &largestFile);
   const int file = memfd_create("pada-check", MFD_CLOEXEC);
-  if (file < 0 || ftruncate(file, static_cast<off_t>(std::min(bytes, largestFile.rlim_cur))) != 0) runOutOfMemory();
+  if (file < 0 || ftruncate(file, static_cast<off_t>(std::min(bytes, largestFile.rlim_cur))) != 0) {
+    throw Unfinished(std::string("the search cannot make a file in memory for a table: ") + std::strerror(errno));
+  }
   return file;
 }
 

@@ -11,6 +11,7 @@ namespace pada::checker {
 enum class Sharing : std::uint8_t { kCopiedByFork, kSharedWithWorkers };
 
 // If there is no room, now or at a touch, it calls the handler of `operator new`, which must not return.
+// A large one that is shared may need a descriptor, and throws Unfinished if there is none.
 class Mapping {
  public:
   Mapping(std::size_t bytes, Sharing sharing);

@@ -1,6 +1,7 @@
 #include "checker/search/budget.h"
 
 #include <fmt/core.h>
+#include <sys/resource.h>
 
 #include "checker/search/intern_table.h"
 #include "codegen/host/address_space.h"
@@ -15,12 +16,16 @@ constexpr std::uint64_t kMostBytes = InternTable::kCapacity / 8 * 7;
 // Of what `ulimit -v` leaves. The rest is for what is not counted, so that the search can still sum up when it stops.
 std::uint64_t shareOfAddressSpace() { return codegen::roomFor(codegen::Use::kAny, 2 * kMostBytes) / 4 * 3; }
 
+bool areFilesLimited() {
+  rlimit limit{};
+  return getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur < InternTable::kCapacity;
+}
+
 }  // namespace
 
 Budget::Budget(Limits limits, Vitals& vitals) : limits_(limits), vitals_(vitals) {
-  const std::uint64_t wanted = std::min(limits.bytes ? *limits.bytes : kernel::usableMemory() / 2, kMostBytes);
-  limits_.bytes = std::min(wanted, shareOfAddressSpace());
-  isBoundByAddressSpace_ = *limits_.bytes < wanted;
+  mostBytesInAll_ = std::min(limits.bytes ? *limits.bytes : kernel::usableMemory() / 2, kMostBytes);
+  limits_.bytes = std::min(mostBytesInAll_, shareOfAddressSpace());
 }
 
 void Budget::review(std::uint64_t states, std::uint64_t transitions, std::uint64_t bytes) {
@@ -33,9 +38,11 @@ void Budget::review(std::uint64_t states, std::uint64_t transitions, std::uint64
 
 std::string Budget::reason() const {
   using enum Vitals::Stop;
-  if (vitals_.hasRunOutOfMemory || (vitals_.stop == kMemory && isBoundByAddressSpace_)) {
-    return codegen::describeLackOfMemory("the search");
+  std::string lackOfMemory = codegen::describeLackOfMemory("the search");
+  if (vitals_.hasRunOutOfMemory) {
+    return lackOfMemory + (areFilesLimited() ? ", or a larger table than 'ulimit -f' allows" : "");
   }
+  if (vitals_.stop == kMemory && mostBytes() < mostBytesInAll_) return lackOfMemory;
   switch (vitals_.stop.load()) {
     case kTime: return fmt::format("the search reached its limit of {} s (--max-time)", *limits_.seconds);
     case kStates: return fmt::format("the search passed its limit of {} states (--max-states)", *limits_.states);

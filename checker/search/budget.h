@@ -20,12 +20,14 @@ class Budget {
   [[nodiscard]] bool isExhausted() const { return vitals_.stop.load(std::memory_order_relaxed) != Vitals::Stop::kNone; }
   [[nodiscard]] std::string reason() const;
   [[nodiscard]] std::uint64_t mostBytes() const { return *limits_.bytes; }
+  // More than `mostBytes` only under `ulimit -v`, which bounds each worker alone.
+  [[nodiscard]] std::uint64_t mostBytesInAll() const { return mostBytesInAll_; }
   [[nodiscard]] Vitals& vitals() const { return vitals_; }
 
  private:
   Limits limits_;
   Vitals& vitals_;
-  bool isBoundByAddressSpace_;
+  std::uint64_t mostBytesInAll_;
 };
 
 }  // namespace pada::checker

@@ -59,7 +59,7 @@ std::optional<int> standardStreamOn(const struct stat& file) {
   return std::nullopt;
 }
 
-// For whoever may read it. The owner of a file that we may only write has the say.
+// For whoever may read it. On another user's file it fails, and that user has the say.
 void makeExecutable(int descriptor) {
   struct stat file{};
   if (fstat(descriptor, &file) != 0) return;
@@ -148,9 +148,12 @@ void Destination::tryCreating() {
 void Destination::write(std::string_view bytes, Mode mode) {
   if (kind_ == Kind::kFile || kind_ == Kind::kAbsent) {
     writeFile(bytes, mode);
-  } else if (const int error = writeAll(file_.number(), bytes); error != 0) {
-    fail(error);
+    return;
   }
+  struct stat file{};
+  const bool isEmptyFile = fstat(file_.number(), &file) == 0 && S_ISREG(file.st_mode) && file.st_size == 0;
+  if (const int error = writeAll(file_.number(), bytes); error != 0) fail(error);
+  if (isEmptyFile && mode == Mode::kExecutable) makeExecutable(file_.number());
 }
 
 // A file never keeps us waiting, so signals can wait until it is whole.

@@ -9,8 +9,6 @@
 #include <chrono>
 #include <csignal>
 #include <cstring>
-#include <filesystem>
-#include <fstream>
 #include <new>
 
 #include "checker/mapping.h"
@@ -18,6 +16,7 @@
 #include "codegen/host/child_process.h"
 #include "codegen/target.h"
 #include "driver/output_file.h"
+#include "runtime/kernel/machine_limits.h"
 
 namespace pada::driver {
 namespace {
@@ -34,16 +33,9 @@ constexpr const char* kClearLine = "\r\x1b[K";
 
 struct Channel {
   Vitals vitals;
-  SearchStart start;
+  MemoryGauge gauge;
   std::atomic<bool> hasDelivered;
 };
-
-std::uint64_t residentBytesOf(pid_t process) {
-  std::uint64_t total = 0;
-  std::uint64_t resident = 0;
-  std::ifstream(fmt::format("/proc/{}/statm", process)) >> total >> resident;
-  return resident * sysconf(_SC_PAGESIZE);
-}
 
 [[noreturn]] void failToStart() {
   throw codegen::BuildError(fmt::format("cannot start the check: {}", std::strerror(errno)));
@@ -127,23 +119,24 @@ class Watcher {
       if (vitals_.hasRunOutOfMemory) return std::nullopt;
       if (child_.hasEnded()) return child_.stop().status;
       const double now = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-      enforceLimits(now);
+      const MemoryGauge::Reading memory = channel_.gauge.read();
+      enforceLimits(now, memory);
       if (isTerminal_ && searchStart_ && now > lastShown_ + kSecondsBetweenUpdates) showProgress(now);
       // A search that has stopped itself is not in a long step, and may take its time.
       if (!budget_.isExhausted() || vitals_.stop == Vitals::Stop::kStates) continue;
       if (!stoppedAt) stoppedAt = now;
-      if (!searchStart_ || now > *stoppedAt + kSecondsToConclude) return std::nullopt;
+      const bool mayBeKilled = memory.inAll > dangerousBytes_;
+      if (!searchStart_ || mayBeKilled || now > *stoppedAt + kSecondsToConclude) return std::nullopt;
     }
   }
 
  private:
-  void enforceLimits(double now) {
-    const std::uint64_t residentAtStart = channel_.start.residentBytes;
-    if (residentAtStart != 0 && !searchStart_) searchStart_ = now;
+  void enforceLimits(double now, MemoryGauge::Reading memory) {
+    if (channel_.gauge.isStarted() && !searchStart_) searchStart_ = now;
     if (limits_.seconds && now > *limits_.seconds + std::min(searchStart_.value_or(now), kSecondsToCompile)) {
       vitals_.requestStop(Vitals::Stop::kTime);
     }
-    if (searchStart_ && residentBytesOf(channel_.start.process) > residentAtStart + budget_.mostBytes()) {
+    if (memory.ofFirstProcess > budget_.mostBytes() || memory.inAll > budget_.mostBytesInAll()) {
       vitals_.requestStop(Vitals::Stop::kMemory);
     }
   }
@@ -164,6 +157,7 @@ class Watcher {
   ChildProcess& child_;
   const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   const bool isTerminal_ = isatty(STDERR_FILENO) != 0;
+  const std::uint64_t dangerousBytes_ = kernel::usableMemory() / 4 * 3;  // The system might soon kill us too.
   std::optional<double> searchStart_;
   double lastShown_ = 0;
 };
@@ -172,7 +166,7 @@ class Watcher {
 void serve(Channel& channel, checker::Budget& budget, Parcel& parcel,
            const std::function<Texts(Supervised&)>& work) noexcept {
   dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDOUT_FILENO);
-  Supervised supervised(budget, channel.start);
+  Supervised supervised(budget, channel.gauge);
   channel.hasDelivered = parcel.pack(work(supervised));
   _exit(EXIT_FAILURE);
 }
@@ -194,9 +188,7 @@ void Supervised::beginSearch() {
   ChildProcess::leadGroup();
   static Vitals* vitals = nullptr;
   vitals = &budget.vitals();
-  std::error_code isNotMounted;
-  start_.process = std::atoi(std::filesystem::read_symlink("/proc/self", isNotMounted).c_str());
-  start_.residentBytes = std::max<std::uint64_t>(residentBytesOf(start_.process), 1);
+  gauge_.start();
   std::set_new_handler([] {
     vitals->hasRunOutOfMemory = true;
     _exit(EXIT_FAILURE);

@@ -4,8 +4,6 @@
 // limits and Ctrl-C take effect, and that a verdict is printed even if the program ends the process.
 #pragma once
 
-#include <sys/types.h>
-
 #include <functional>
 #include <string>
 #include <variant>
@@ -13,18 +11,13 @@
 
 #include "checker/finding.h"
 #include "checker/search/budget.h"
+#include "driver/checking/memory_gauge.h"
 
 namespace pada::driver {
 
-// In shared memory.
-struct SearchStart {
-  std::atomic<pid_t> process;                // As /proc numbers it, which may be mounted for another namespace.
-  std::atomic<std::uint64_t> residentBytes;  // Zero until the search begins.
-};
-
 class Supervised {
  public:
-  Supervised(checker::Budget& itsBudget, SearchStart& start) : budget(itsBudget), start_(start) {}
+  Supervised(checker::Budget& itsBudget, MemoryGauge& gauge) : budget(itsBudget), gauge_(gauge) {}
 
   checker::Budget& budget;
 
@@ -32,7 +25,7 @@ class Supervised {
   void beginSearch();
 
  private:
-  SearchStart& start_;
+  MemoryGauge& gauge_;
 };
 
 using Texts = std::vector<std::string>;

@@ -148,6 +148,20 @@ TEST_F(SmallMachine, TheHighestTreeIsCompiledOrItsNeedIsTold) {
   }
 }
 
+// Each worker has its own copy of the heap, and never comes to the end of its step.
+TEST_F(SmallMachine, TheLimitOnMemoryCountsEveryWorker) {
+  if (!std::filesystem::exists("/proc/thread-self/children")) GTEST_SKIP() << "this kernel does not list children";
+  const std::string path = directory.write("hoard.pada", R"(procedure Hoard is
+   procedure Poll (Descriptors, Count : Long_Integer; Timeout : Integer)
+     with Import, Convention => C, External_Name => "poll";
+   type Text is access String;
+   Kept : constant Text := new String (1 .. 25_000_000);
+begin
+   Poll (0, 0, -1);
+end Hoard;)");
+  EXPECT_THAT(check(path, split("--random 4 --workers 4 --max-memory 70")).output, HasSubstr("70 MiB (--max-memory)"));
+}
+
 // In a namespace of its own, a directory of ours stands in for /proc and names another as the control group.
 TEST_F(SmallMachine, TheQuotasOfTheControlGroupAreTheDefaults) {
   const auto launcher = unsharing({"--mount"});

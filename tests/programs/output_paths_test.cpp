@@ -1,5 +1,5 @@
-// Every option that names an output, with every kind of path. A device that a faulty build might replace is reached
-// only through a descriptor.
+// Every option that names an output, with every kind of path. A faulty build might replace a device, so the system's
+// are reached only through descriptors.
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
@@ -116,6 +116,13 @@ TEST_P(OutputPaths, ANamedPipeStaysOneAndItsReaderGetsTheOutput) {
   EXPECT_THAT(contents("read"), StartsWith(opening));
 }
 
+TEST_P(OutputPaths, ADeviceStaysOne) {
+  if (shell("mknod null c 1 3 && mknod full c 1 7 && true >null").status != 0) GTEST_SKIP() << "we may make no devices";
+  perform("@ null");
+  expectRefusal("@ full", "cannot write 'full': No space left on device");
+  EXPECT_TRUE(fs::is_character_file(directory / "null") && fs::is_character_file(directory / "full"));
+}
+
 TEST_P(OutputPaths, AFailureGivesTheSystemsReason) {
   perform("@ /dev/fd/5 5>/dev/null");
   expectRefusal("@ /dev/fd/5 5>/dev/full", "cannot write '/dev/fd/5': No space left on device");
@@ -152,8 +159,9 @@ TEST_F(Output, ADescriptorThatWasNotGivenIsNoOutput) {
 TEST_F(Output, AnExecutableThatIsWrittenThroughALinkRuns) {
   const Outcome outcome = shell(
       ": >one; ln one other; pada build hello.pada -o one && ./other; "
-      "ln -s absent link; pada build hello.pada -o link && ./absent");
-  EXPECT_EQ(outcome.output, "hello\nhello\n") << outcome;
+      "ln -s absent link; pada build hello.pada -o link && ./absent; "
+      "pada build hello.pada -o /dev/stdout >redirected && ./redirected");
+  EXPECT_EQ(outcome.output, "hello\nhello\nhello\n") << outcome;
 }
 
 TEST_F(Output, ALinkToASourceFileIsRefused) {
