@@ -8,6 +8,8 @@
 #include <csignal>
 #include <filesystem>
 #include <set>
+#include <sstream>
+#include <thread>
 
 #include "tests/programs/harness.h"
 #include "tests/support/scratch_directory.h"
@@ -46,8 +48,7 @@ class Interruption : public ::testing::TestWithParam<Target> {
  protected:
   void SetUp() override {
     if (GetParam() != Target::kProcessOne) return;
-    const auto words = unsharing({"--pid", "--fork", "--mount-proc", "--kill-child"});
-    if (!words) GTEST_SKIP() << "namespaces are not allowed here";
+    if (!unsharing({"--pid", "--fork", "--mount-proc"})) GTEST_SKIP() << "namespaces are not allowed here";
     launcher_ = *unsharing({"--pid", "--fork", "--mount", "--kill-child"});
   }
 
@@ -168,6 +169,34 @@ TEST_P(Children, AreNotEndedByASignalThatIsIgnored) {
 
 INSTANTIATE_TEST_SUITE_P(Of, Children, ::testing::Values(Target::kProcess, Target::kProcessOne),
                          ::testing::PrintToStringParamName());
+
+// A design has a process group of its own, which signals to the command's do not reach.
+class JobControl : public Interruption {};
+
+TEST_P(JobControl, ADesignStopsGoesOnAndIsKilledWithTheCommand) {
+  directory.write("lone.pada", R"(procedure Lone is
+   procedure Shell (Script : String) with Import, Convention => C, External_Name => "system";
+begin
+   Shell ("echo $PPID ! >&3" & Character'Val (0));
+   delay 3600.0;
+end Lone;)");
+  Process process(commandFor("compare lone.pada empty.pada --timeout 3600"));
+  ASSERT_TRUE(process.awaitOutput("!")) << process.soFar();
+  pid_t command = 0;
+  pid_t design = 0;
+  std::istringstream(process.soFar().output) >> command >> design;
+  const auto isStopped = [](pid_t id) {
+    return readFile(fmt::format("/proc/{}/stat", id)).find(") T ") != std::string::npos;
+  };
+  process.signalGroup(SIGTSTP);
+  while (!isStopped(command) || !isStopped(design)) std::this_thread::yield();
+  process.signalGroup(SIGCONT);
+  while (isStopped(design)) std::this_thread::yield();
+  process.signalGroup(SIGKILL);
+  EXPECT_FALSE(process.finish().timedOut);
+}
+
+INSTANTIATE_TEST_SUITE_P(Of, JobControl, ::testing::Values(Target::kGroup), ::testing::PrintToStringParamName());
 
 }  // namespace
 }  // namespace pada::testing
