@@ -95,13 +95,9 @@ void removeLeftoversOnSignals() {
   replaceHandler(SIGTSTP, SIG_DFL, suspend);
 }
 
-// Process 1 keeps its handlers for the requests to stop, or it would miss one that came before the program had its own.
 void leaveSignalsAlone() {
   leftovers = {};
-  for (const int signal : kEndingSignals) {
-    const bool asksToStop = signal == SIGHUP || signal == SIGINT || signal == SIGTERM;
-    if (!asksToStop || getpid() != 1) replaceHandler(signal, dieOf, SIG_DFL);
-  }
+  for (const int signal : kEndingSignals) replaceHandler(signal, dieOf, SIG_DFL);
   replaceHandler(SIGTSTP, suspend, SIG_DFL);
 }
 
