@@ -93,6 +93,10 @@ std::string describeFailure(const std::string& logPath, int status) {
   const bool hasCrashed = WIFSIGNALED(status) || log.contains("terminated with signal");
   if (tellsOfLackOfMemory(log) || (hasCrashed && !describeMemoryLimit().empty()))
     return describeLackOfMemory("the linker");
+  // It also blames its input for one that fails.
+  if (!describeMemoryLimit().empty() && !log.contains("undefined")) {
+    return fmt::format("{}\nmost likely {}", log.str(), describeLackOfMemory("the linker"));
+  }
   if (!log.empty()) return log.str();
   if (WIFSIGNALED(status)) return fmt::format("the linker was ended by a signal: {}", strsignal(WTERMSIG(status)));
   return fmt::format("the linker ended with status {}", WEXITSTATUS(status));

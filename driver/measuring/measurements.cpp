@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-#include <cstdio>
+#include <new>
 #include <optional>
 
 #include "driver/measuring/statistics_report.h"
@@ -32,22 +32,33 @@ class Measurements {
   void report() {
     tasking::removeObservers();
     const kernel::Nanoseconds now = kernel::monotonicTime();
-    try {
+    attempt([&] {
       const observation::Statistics& statistics = statistics_.finish(now);
-      if (printsStatistics_) std::fputs(formatStatistics(statistics).c_str(), stderr);
+      if (printsStatistics_) writeStandardError(formatStatistics(statistics));
       if (statisticsFile_) statisticsFile_->write(statisticsAsJson(statistics));
-      if (traceFile_) writeTrace(timeline_.finish(now));
-    } catch (const std::exception& error) {
-      std::fprintf(stderr, "pada: error: %s\n", error.what());
-      runtime::noteFailedLastAct();
-    }
+    });
+    if (traceFile_) attempt([&] { writeTrace(timeline_.finish(now)); });
   }
 
  private:
+  template <typename Write>
+  static void attempt(Write write) {
+    try {
+      write();
+      return;
+    } catch (const std::bad_alloc&) {
+      writeStandardError("pada: error: out of memory, so the measurements are lost\n");
+    } catch (const std::exception& error) {
+      reportError(error.what());
+    }
+    runtime::noteFailedLastAct();
+  }
+
   void writeTrace(const observation::Timeline& timeline) {
     traceFile_->write(timelineAsJson(timeline, programName_));
     if (timeline.isCutShort) {
-      fmt::print(stderr, "pada: warning: the trace holds only the first {} spans\n", formatCount(kMostSpans));
+      writeStandardError(
+          fmt::format("pada: warning: the trace holds only the first {} spans\n", formatCount(kMostSpans)));
     }
   }
 

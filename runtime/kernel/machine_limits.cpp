@@ -253,12 +253,13 @@ std::optional<std::uint64_t> memoryQuota(std::string_view root) {
   return tightestLimit(root, {"memory", bytesInVersion1, bytesInVersion2});
 }
 
-std::uint32_t usableProcessors() {
+std::uint32_t allowedProcessors() {
   std::array<cpu_set_t, 8> mask{};  // Linux has at most 8,192 processors, and refuses a mask that is too short.
-  if (sched_getaffinity(0, sizeof mask, mask.data()) != 0) {
-    return 1;
-  }
-  const std::uint64_t allowed = CPU_COUNT_S(sizeof mask, mask.data());
+  return sched_getaffinity(0, sizeof mask, mask.data()) == 0 ? CPU_COUNT_S(sizeof mask, mask.data()) : 1;
+}
+
+std::uint32_t usableProcessors() {
+  const std::uint64_t allowed = allowedProcessors();
   return allowed == 1 ? 1 : static_cast<std::uint32_t>(std::min(allowed, processorQuota().value_or(allowed)));
 }
 

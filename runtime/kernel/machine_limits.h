@@ -12,6 +12,8 @@ namespace pada::kernel {
 std::optional<std::uint64_t> processorQuota(std::string_view root = "");  // Rounded up.
 std::optional<std::uint64_t> memoryQuota(std::string_view root = "");     // In bytes.
 
+std::uint32_t allowedProcessors();  // By the affinity mask, whatever the quota.
+
 // The machine's, or the quota if that is less. kernel.h declares its counterpart, `usableProcessors`.
 std::uint64_t usableMemory();
 

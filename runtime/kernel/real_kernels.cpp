@@ -12,6 +12,7 @@
 #include "runtime/exit.h"
 #include "runtime/kernel/fiber_time.h"
 #include "runtime/kernel/fibers.h"
+#include "runtime/kernel/machine_limits.h"
 #include "runtime/kernel/memory_reserve.h"
 #include "runtime/kernel/pool.h"
 #include "runtime/kernel/supervisor.h"
@@ -50,7 +51,7 @@ int runOnFibers(Strand& first, const Client& client) {
   if (!workers) {
     return runtime::kUsageStatus;
   }
-  if (!supervisor::open() || !fibers::open(std::min(*workers, usableProcessors()), client)) {
+  if (!supervisor::open() || !fibers::open(std::min(*workers, allowedProcessors()), client)) {
     return refuseToRun();
   }
   start(first);
