@@ -8,6 +8,26 @@
 
 namespace pada::kernel {
 
+// Takes `guard_` held, and returns with it held again. The holder may be waiting for this very processor.
+void SleepingLock::pollWhileHeld() {
+  constexpr Nanoseconds kSpinningTime = 10 * kMicrosecond;
+  constexpr Nanoseconds kNap = 50 * kMicrosecond;
+  constexpr Nanoseconds kPatience = 3 * kMillisecond;
+  const Nanoseconds start = monotonicTime();
+  for (Nanoseconds waited = 0; isHeld_ && !isHolderStuck_;) {
+    guard_.unlock();
+    for (; isHeld_.load(std::memory_order_relaxed) && waited < kPatience; waited = monotonicTime() - start) {
+      if (waited < kSpinningTime) {
+        relaxProcessor();
+      } else {
+        sleepFor(kNap);
+      }
+    }
+    guard_.lock();
+    isHolderStuck_ = isHeld_ && (isHolderStuck_ || waited >= kPatience);
+  }
+}
+
 // Takes `guard_` held, with the waiter in line, and returns with it held again.
 void SleepingLock::await(Waiter& waiter) {
   if (waiter.fiber != nullptr) {
@@ -21,11 +41,17 @@ void SleepingLock::await(Waiter& waiter) {
     }
   }
   guard_.lock();
+  if (waiter.fiber != nullptr) {
+    pollWhileHeld();
+  }
   hasWoken_ = isReserved_ = false;
 }
 
 void SleepingLock::lock() {
   guard_.lock();
+  if (isHeld_ && fibers::currentStrand() != nullptr) [[unlikely]] {
+    pollWhileHeld();
+  }
   if (!isOpenToNewcomers()) [[unlikely]] {
     Waiter waiter{.fiber = fibers::currentStrand()};
     (first_ == nullptr ? first_ : last_->next) = &waiter;
@@ -36,13 +62,14 @@ void SleepingLock::lock() {
       last_ = waiter.next == nullptr ? &waiter : last_;
     }
   }
-  isHeld_ = true;
+  isHeld_.store(true, std::memory_order_relaxed);
   guard_.unlock();
 }
 
 void SleepingLock::unlock() {
   guard_.lock();
-  isHeld_ = false;
+  isHeld_.store(false, std::memory_order_relaxed);
+  isHolderStuck_ = false;
   if (first_ == nullptr || hasWoken_) [[likely]] {
     guard_.unlock();
     return;
@@ -54,7 +81,7 @@ void SleepingLock::unlock() {
   if (Strand* fiber = waiter.fiber) {
     fiber->lock.lock();  // It is released once the fiber has left its stack.
     fiber->lock.unlock();
-    fibers::resumeLater(*fiber);
+    fibers::resume(*fiber);
   } else {
     std::atomic<std::uint32_t>& permit = waiter.permit;
     permit.store(1, std::memory_order_release);

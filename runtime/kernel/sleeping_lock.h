@@ -1,4 +1,5 @@
-// A lock that may be held through a blocking call. A fiber that waits for it parks, and takes up no thread.
+// A lock that may be held through a blocking call. A fiber that waits for it polls, and parks once the holder seems
+// stuck. Parking sooner would let its worker start task after task, only for each to take a stack and park too.
 //
 // A release wakes one waiter, which competes with newcomers. If it loses, the next release is reserved for it. To the
 // layers above, a waiting strand is still running.
@@ -29,10 +30,12 @@ class SleepingLock {
   };
 
   [[nodiscard]] bool isOpenToNewcomers() const { return !isHeld_ && !isReserved_ && !isClosed_; }
+  void pollWhileHeld();
   void await(Waiter& waiter);
 
   SpinLock guard_;
-  bool isHeld_ = false;
+  std::atomic<bool> isHeld_ = false;
+  bool isHolderStuck_ = false;
   bool isClosed_ = false;
   bool isReserved_ = false;  // For the waiter that has been woken.
   bool hasWoken_ = false;    // A waiter has left the line and not yet looked at the lock.
