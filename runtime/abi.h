@@ -252,7 +252,8 @@ struct Program {
   std::int32_t mainPriority;  // May be kUnspecified.
   bool priorityQueuing;
   bool detectBlocking;
-  bool hasNoAbortStatement;  // Nor any call of Abort_Task.
+  bool hasNoAbortStatement;       // Nor any call of Abort_Task.
+  std::uint64_t mainStorageSize;  // Zero if none is stated.
 };
 
 // The runtime's note on one imported subprogram. It starts as zero.

@@ -239,6 +239,7 @@ void applyScheduling(Context& cx, Entity& entity, const Aspect& aspect) {
   }
   if (const auto* main = entity.as<Subprogram>()) {
     if (isPriority) cx.priorities[main] = value;
+    if (key == "storage_size") cx.storageSizes[main] = value;
   } else if (type != nullptr && (type->shape().is(TypeClass::kTask) || (isPriority && type->shape().isConcurrent()))) {
     Shape& shape = type->shape();
     (isPriority ? shape.priority : key == "cpu" ? shape.cpu : shape.storageSize) = value;

@@ -226,6 +226,7 @@ struct Context {
   llvm::DenseMap<const Type*, NamingAspects> namingAspects{};
   llvm::DenseMap<const SourceFile*, Policies> filePolicies{};
   llvm::DenseMap<const Subprogram*, const Expr*> priorities{};
+  llvm::DenseMap<const Subprogram*, const Expr*> storageSizes{};
   std::set<std::pair<const Region*, std::string>> undeclared = {};  // Each is reported once in a region.
   std::map<std::string, LibraryUnit*> units = {};
   std::map<std::string, Package*> limitedViews = {};

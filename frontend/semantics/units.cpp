@@ -271,6 +271,19 @@ void analyzeSubunit(Context& cx, const syntax::Decl& stub) {
   analyzeDeclaration(cx, *source->item);
 }
 
+// The stack is made before anything is elaborated.
+static void noteMainStorageSize(Context& cx) {
+  const Expr* stated = cx.storageSizes.lookup(cx.program.main);
+  if (stated == nullptr) return;
+  const std::optional<Exact> size = requireStatic(cx, stated, "the Storage_Size of the main procedure");
+  if (!size) return;
+  if (*size < 0) {
+    cx.error(stated->span, "the Storage_Size of the main procedure cannot be negative");
+    return;
+  }
+  cx.program.mainStorageSize = static_cast<std::uint64_t>(std::clamp(*size, Exact(1), Exact(INT64_MAX)).toDiscrete());
+}
+
 }  // namespace pada::semantics
 
 namespace pada {
@@ -292,6 +305,7 @@ const tree::Program* analyze(Library& library, const AnalysisOptions& options, A
   cx.program.main = main->entity->as<tree::Subprogram>();
   if (const tree::Exact* priority = semantics::valueOf(cx.priorities.lookup(cx.program.main)))
     cx.program.mainPriority = static_cast<int>(priority->toDiscrete());
+  semantics::noteMainStorageSize(cx);
   orderElaboration(cx, *main);
   return &cx.program;
 }

@@ -196,6 +196,7 @@ struct Program {
   const Exception* constraintError = nullptr;
   const Exception* programError = nullptr;
   int mainPriority = -1;
+  std::uint64_t mainStorageSize = 0;  // Zero if none is stated.
   bool priorityQueuing = false;
   bool detectBlocking = false;
 };

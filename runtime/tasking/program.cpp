@@ -3,6 +3,7 @@
 
 #include "runtime/exit.h"
 #include "runtime/tasking/abort.h"
+#include "runtime/tasking/environment_stack.h"
 #include "runtime/tasking/lifetime.h"
 #include "runtime/tasking/local_note.h"
 #include "runtime/tasking/masters.h"
@@ -16,7 +17,6 @@ Partition partition;
 
 namespace {
 
-constexpr std::size_t kEnvironmentStackSize = std::size_t{8} << 20;
 constexpr std::int32_t kDefaultPriority = 48;  // System.Default_Priority
 
 int runEnvironment(Task& self) {
@@ -78,7 +78,7 @@ extern "C" int pada_start(const abi::Program* program, int argumentCount, char**
     return refuseToStart();
   }
   environment->stage = Stage::kRunning;
-  environment->stackSize = kEnvironmentStackSize;
+  environment->stackSize = environmentStackSize(*program);
   environment->priority = program->mainPriority == abi::kUnspecified ? kDefaultPriority : program->mainPriority;
   partition.program = program;
   partition.environment = environment;

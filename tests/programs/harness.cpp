@@ -2,6 +2,7 @@
 #include "tests/programs/harness.h"
 
 #include <gtest/gtest.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <utility>
@@ -19,6 +20,14 @@ class FunctionTest : public ::testing::Test {
  private:
   std::function<void()> body_;
 };
+
+// A main procedure's stack follows `ulimit -s`, which must not change what the tests find.
+[[maybe_unused]] const bool kHasUsualStackLimit = [] {
+  rlimit limit{};
+  getrlimit(RLIMIT_STACK, &limit);
+  limit.rlim_cur = std::min<rlim_t>(rlim_t{8} << 20, limit.rlim_max);
+  return setrlimit(RLIMIT_STACK, &limit) == 0;
+}();
 
 }  // namespace
 
