@@ -47,6 +47,7 @@ void addTasking(Imports& all) {
       all,
       {"pada_constraint_error", "pada_program_error", "pada_storage_error", "pada_tasking_error", "pada_abort_signal"},
       {.nature = kConstant});
+  addEach(all, {"pada_require_instructions"}, {.deed = "asks which instructions the processor has"});
   addEach(all, {"pada_protected_wait", "pada_barrier_failed"}, {.deed = "makes a protected entry call in line"});
   addEach(all, {"pada_foreign_begin", "pada_foreign_end"}, {.deed = "calls C as only a run does"});
   // These two run while the library is elaborated, before any task can have a handler or an obligation.
