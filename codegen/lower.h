@@ -17,7 +17,7 @@ namespace pada::codegen {
 struct LoweringOptions {
   bool isObserved = false;  // Every entry call goes through the runtime, so that an observer sees it.
   bool hasDebugInfo = false;
-  bool willBeOptimized = true;         // Otherwise frames are larger than lowering can foresee.
+  bool willBeOptimized = true;         // Otherwise every prologue tests the stack.
   Annotations* annotations = nullptr;  // If they are asked for, the module is fit for the checker alone.
   const Library* library = nullptr;    // It tells the program's own code from the standard library's.
 };

@@ -14,13 +14,18 @@
 #include <llvm/Transforms/Scalar/SimplifyCFG.h>
 
 #include "codegen/function_size.h"
+#include "codegen/native_instructions.h"
 #include "codegen/poll_thinning.h"
+#include "codegen/stack/bounds.h"
+#include "codegen/stack/small_stacks.h"
 #include "frontend/diagnostics.h"
 
 namespace pada::codegen {
 namespace {
 
-std::string hostFeatures() {
+std::string featuresOf(Processor processor) {
+  if (processor == Processor::kBaseline) return "";
+  if (processor == Processor::kNative) return nativeFeatures();
   llvm::SubtargetFeatures features;
   for (const auto& feature : llvm::sys::getHostCPUFeatures()) features.AddFeature(feature.first(), feature.second);
   return features.getString();
@@ -28,7 +33,8 @@ std::string hostFeatures() {
 
 }  // namespace
 
-Target::Target(Processor processor) : context_(std::make_unique<llvm::LLVMContext>()) {
+Target::Target(Processor processor)
+    : processor_(processor), bounds_(std::make_unique<StackBounds>()), context_(std::make_unique<llvm::LLVMContext>()) {
   llvm::InitializeNativeTarget();
   llvm::InitializeNativeTargetAsmPrinter();
   llvm::InitializeNativeTargetAsmParser();
@@ -45,9 +51,9 @@ Target::Target(Processor processor) : context_(std::make_unique<llvm::LLVMContex
   const bool isHost = processor == Processor::kHost;
   // The runtime lies in the low 4 GiB of the pada process, far from loaded code, so its GOT entries must stay in use.
   options.MCOptions.X86RelaxRelocations = !isHost;
-  machine_.reset(target->createTargetMachine(triple, isHost ? llvm::sys::getHostCPUName() : "x86-64-v2",
-                                             isHost ? hostFeatures() : "", options, llvm::Reloc::PIC_,
-                                             llvm::CodeModel::Small, llvm::CodeGenOptLevel::Default));
+  machine_.reset(target->createTargetMachine(triple, isHost ? llvm::sys::getHostCPUName() : "x86-64",
+                                             featuresOf(processor), options, llvm::Reloc::PIC_, llvm::CodeModel::Small,
+                                             llvm::CodeGenOptLevel::Default));
 }
 
 Target::~Target() = default;
@@ -72,13 +78,25 @@ void Target::verify(const llvm::Module& module) {
   internalError({}, fmt::format("ill-formed IR: {}", faults));
 }
 
+// Tuning chooses among the instructions that are allowed, and allows no others.
+void Target::fitToProcessor(llvm::Module& module) const {
+  if (processor_ == Processor::kHost) return;
+  const llvm::StringRef tuning = processor_ == Processor::kNative ? llvm::sys::getHostCPUName() : "x86-64-v2";
+  for (llvm::Function& function : module) {
+    if (!function.isDeclaration()) function.addFnAttr("tune-cpu", tuning);
+  }
+  if (processor_ == Processor::kNative) requireNativeInstructions(module);
+}
+
 void Target::optimize(llvm::Module& module) {
+  fitToProcessor(module);
   for (llvm::GlobalValue& value : module.global_values()) {
     if (!value.isDeclaration() && value.hasExternalLinkage() && value.getName() != "main") {
       value.setLinkage(llvm::GlobalValue::InternalLinkage);
     }
   }
 
+  bounds_->reserveGuards(module);
   boundFunctionSizes(module);
   llvm::PipelineTuningOptions tuning;
   tuning.SLPVectorization = true;
@@ -104,11 +122,27 @@ void Target::optimize(llvm::Module& module) {
 }
 
 void Target::keepAsWritten(llvm::Module& module) {
+  fitToProcessor(module);
   machine_->setOptLevel(llvm::CodeGenOptLevel::None);
   for (llvm::Function& function : module) function.addFnAttr("frame-pointer", "all");
 }
 
-std::string Target::compile(llvm::Module& module) {
+std::string Target::compile(llvm::Module& module, const std::function<std::unique_ptr<llvm::Module>()>& lowerAgain) {
+  std::optional<std::string> object = generate(module);
+  while (!object) {
+    if (bounds_->isOfOptimizedModule()) {
+      const std::unique_ptr<llvm::Module> fresh = lowerAgain();
+      optimize(*fresh);
+      object = generate(*fresh);
+    } else {
+      object = generate(module);
+    }
+  }
+  return *std::move(object);
+}
+
+std::optional<std::string> Target::generate(llvm::Module& module) {
+  bounds_->addGuards(module);
   if (needsFastCodeGenerator(module)) machine_->setOptLevel(llvm::CodeGenOptLevel::None);
   llvm::SmallString<0> object;
   llvm::raw_svector_ostream stream(object);
@@ -116,7 +150,13 @@ std::string Target::compile(llvm::Module& module) {
   if (machine_->addPassesToEmitFile(passes, stream, nullptr, llvm::CodeGenFileType::ObjectFile)) {
     internalError({}, "the target cannot write object files");
   }
+  bool isBounded = false;
+  measureFrames(module, passes, [&](const FrameSizes& sizes) {
+    isBounded = bounds_->settle(module, sizes);
+    if (bounds_->isOfOptimizedModule()) shrinkStacks(module, sizes);
+  });
   passes.run(module);
+  if (!isBounded) return std::nullopt;
   return std::string(object);
 }
 

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -21,8 +23,9 @@ struct BuildError : std::runtime_error {
 };
 
 enum class Processor : std::uint8_t {
-  kHost,      // Every instruction that this processor has.
-  kBaseline,  // For an executable, which may be copied to another machine.
+  kHost,      // For code that runs in this process: every instruction that this processor has.
+  kBaseline,  // For an executable that runs on any x86-64.
+  kNative,    // For an executable that has this processor's instructions, and refuses to start without them.
 };
 
 // Takes a module from lowered IR to machine code: `verify`, `optimize`, `compile`.
@@ -42,12 +45,18 @@ class Target {
   void optimize(llvm::Module& module);
   // In place of `optimize`, for a debugger's sake.
   void keepAsWritten(llvm::Module& module);
-  // A position-independent ELF object file.
-  std::string compile(llvm::Module& module);
+  // A position-independent ELF object file. In the rare case that an optimised module's frames turn out to need more
+  // guards (stack/bounds.h), it starts again from the same module as `lowerAgain` makes it anew.
+  std::string compile(llvm::Module& module, const std::function<std::unique_ptr<llvm::Module>()>& lowerAgain = {});
 
   static std::string print(const llvm::Module& module);
 
  private:
+  void fitToProcessor(llvm::Module& module) const;
+  std::optional<std::string> generate(llvm::Module& module);  // Nothing if its frames are not bounded.
+
+  Processor processor_;
+  std::unique_ptr<class StackBounds> bounds_;
   std::unique_ptr<llvm::LLVMContext> context_;
   std::unique_ptr<llvm::TargetMachine> machine_;
 };

@@ -34,16 +34,20 @@ std::optional<CompiledProgram> runPhases(const Sources& sources, const CompileOp
   if (diagnostics.errorCount() == 0) library.reportUnusedSubstitutions();
 
   codegen::Target target(options.processor);
-  std::unique_ptr<llvm::Module> module;
-  if (diagnostics.errorCount() == 0) {
-    if (program == nullptr) internalError({}, "analysis failed without an error");
-    module = target.createModule(program->main->key);
-    codegen::lower(*program, *module, diagnostics,
+  const auto lower = [&] {
+    std::unique_ptr<llvm::Module> lowered = target.createModule(program->main->key);
+    codegen::lower(*program, *lowered, diagnostics,
                    {.isObserved = options.isObserved,
                     .hasDebugInfo = options.hasDebugInfo,
                     .willBeOptimized = options.isOptimized,
                     .annotations = check != nullptr ? &check->annotations() : nullptr,
                     .library = &library});
+    return lowered;
+  };
+  std::unique_ptr<llvm::Module> module;
+  if (diagnostics.errorCount() == 0) {
+    if (program == nullptr) internalError({}, "analysis failed without an error");
+    module = lower();
   }
   std::fputs(diagnostics.render(wantsColor()).c_str(), stderr);
   if (diagnostics.errorCount() > 0) return std::nullopt;
@@ -59,7 +63,7 @@ std::optional<CompiledProgram> runPhases(const Sources& sources, const CompileOp
   }
   return CompiledProgram{std::string(program->main->key), options.product == Product::kLlvmIr
                                                               ? codegen::Target::print(*module)
-                                                              : target.compile(*module)};
+                                                              : target.compile(*module, lower)};
 }
 
 }  // namespace

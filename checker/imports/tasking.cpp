@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "checker/imports/models.h"
+#include "checker/instrumentation/stack_room.h"
 #include "checker/machine/machine.h"
 #include "runtime/tasking/exceptions.h"
 #include "runtime/tasking/object_lock.h"
@@ -75,9 +76,7 @@ void noteRaised(const Task& self) {
 
 // Variables are on the data stack, so it is that one which runs out.
 Status attend(Task* self, std::uint64_t bytes, const abi::Site* site) {
-  const auto used = static_cast<std::uint64_t>(registers.dataTop - reinterpret_cast<char*>(self));
-  const std::uint64_t room = std::clamp<std::uint64_t>(self->stackSize, 1U << 16, Memory::kLargestRegion / 2);
-  return abi::pada_attend(self, used > room || bytes > room - used ? ~std::uint64_t{0} : 0, site);
+  return abi::pada_attend(self, overflowsStack(*self, bytes) ? ~std::uint64_t{0} : 0, site);
 }
 
 // ---- Protected actions, calls and accepts

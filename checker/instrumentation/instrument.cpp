@@ -12,6 +12,7 @@
 #include "checker/instrumentation/accesses.h"
 #include "checker/instrumentation/frames.h"
 #include "checker/instrumentation/globals.h"
+#include "checker/instrumentation/stack_room.h"
 
 namespace pada::checker {
 namespace {
@@ -109,6 +110,7 @@ void instrument(llvm::Module& module, const Memory& memory, Program& program) {
   for (llvm::Function& function : module) {
     if (isAdaCode(function)) addFrame(function, drafts, program);
   }
+  hookGuards(module);
 }
 
 }  // namespace pada::checker

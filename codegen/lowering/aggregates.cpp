@@ -42,11 +42,28 @@ class ArrayBuilder {
   Place build(const tree::Expr& aggregate) {
     measure(aggregate, 0);
     array_ = allocateArray(e_, hasBoxes_ ? zeroing(e_, target_) : target_, bounds_, aggregate.span);
-    fill(aggregate, 0, e_.wide(0));
+    if (array_.type().needsFinalization()) {
+      fillOrUndo(aggregate);
+    } else {
+      fill(aggregate, 0, e_.wide(0));
+    }
     return array_;
   }
 
  private:
+  // Choices come in any order, so a byte for each component says whether it has been made.
+  void fillOrUndo(const tree::Expr& aggregate) {
+    Value* count = componentCount(e_, array_.bounds);
+    madeFlags_ = allocateTemporary(e_, count, aggregate.span);
+    e_.asBookkeeping(e_.zero(madeFlags_, count));
+    const auto discardIfMade = [&](const Place& element, Value* index) {
+      e_.when(e_.builder.CreateIsNotNull(e_.loadAt(e_.statusType, e_.at(madeFlags_, index))),
+              [&] { discard(e_, element); });
+    };
+    undoingOnFailure(
+        e_, [&] { fill(aggregate, 0, e_.wide(0)); }, [&] { forEachElement(e_, array_, discardIfMade, true); });
+  }
+
   Bounds boundsOf(const tree::Expr& expr, unsigned dimension) {
     auto& b = e_.builder;
     const tree::Subtype& index = *shape_.indexes[dimension];
@@ -164,6 +181,7 @@ class ArrayBuilder {
       element.isZeroed = value == nullptr;
       innermostScope(e_).keepsSecondary = array_.type().mayContainTasks();
       construct(e_, element, value != nullptr ? value : array_.type().defaultValue, span);
+      if (madeFlags_ != nullptr) e_.storeAt(e_.at(madeFlags_, flatIndex), 0, e_.builder.getInt8(1));
     });
   }
 
@@ -172,6 +190,7 @@ class ArrayBuilder {
   const tree::Shape& shape_;
   BoundsList bounds_;  // The aggregate's own, before any sliding.
   Place array_;
+  Value* madeFlags_ = nullptr;
   bool hasBoxes_ = false;
 };
 
@@ -202,7 +221,7 @@ void initializeAncestorPart(Emitter& e, const Place& record, const tree::RecordA
     // All but the tag.
     e.copy(e.at(record.address, sizeof(void*)), e.at(ancestor.address, sizeof(void*)),
            e.builder.CreateSub(sizeOf(e, ancestor), e.bytes(sizeof(void*))));
-    if (!ancestor.type().isLimited()) adjust(e, Place{record.address, ancestor.subtype}, aggregate.span);
+    if (!ancestor.type().isLimited()) adjustNew(e, Place{record.address, ancestor.subtype}, aggregate.span);
   }
 }
 
@@ -235,6 +254,29 @@ void bindDerivedDiscriminants(Emitter& e, const tree::RecordAggregate& aggregate
   }
 }
 
+Place allocateForAggregate(Emitter& e, const Target& target, const tree::RecordAggregate& aggregate) {
+  bool givesDiscriminants = false;
+  for (const auto [component, value] : aggregate.values) {
+    if (!component->isDiscriminant) continue;
+    bindDiscriminant(e, *component,
+                     scalarAs(e, value != nullptr ? *value : *component->defaultValue, *component->subtype));
+    givesDiscriminants = true;
+  }
+  bindDerivedDiscriminants(e, aggregate, givesDiscriminants);
+
+  const bool usesDefaults = aggregate.ancestorSubtype != nullptr ||
+                            llvm::any_of(aggregate.values, [](const auto& given) { return given.value == nullptr; });
+  return allocateRecord(e, usesDefaults ? zeroing(e, target) : target, aggregate.type(), aggregate.span);
+}
+
+// Null if there is none, or nothing in it to finalize.
+const tree::Subtype* controlledAncestorOf(const tree::RecordAggregate& aggregate) {
+  const tree::Subtype* ancestor =
+      aggregate.ancestor != nullptr ? aggregate.ancestor->subtype : aggregate.ancestorSubtype;
+  if (ancestor == nullptr || ancestor->type->isControlledRoot || !ancestor->type->needsFinalization()) return nullptr;
+  return ancestor->type->specificType().base;
+}
+
 }  // namespace
 
 Place stringLiteralPlace(Emitter& e, const tree::StringLiteral& literal, llvm::ArrayRef<Bounds> applicable) {
@@ -250,7 +292,6 @@ Place constructArrayAggregate(Emitter& e, const Target& target, const tree::Expr
 }
 
 Place constructRecordAggregate(Emitter& e, const Target& target, const tree::RecordAggregate& aggregate) {
-  const tree::Type& type = aggregate.type();
   const DiscriminantScope scope(e);
   Place ancestor;
   if (aggregate.ancestor != nullptr && !buildsAncestorInPlace(aggregate)) {
@@ -259,18 +300,13 @@ Place constructRecordAggregate(Emitter& e, const Target& target, const tree::Rec
   } else if (aggregate.ancestorSubtype != nullptr) {
     bindConstraint(e, *aggregate.ancestorSubtype);
   }
-  bool givesDiscriminants = false;
-  for (const auto [component, value] : aggregate.values) {
-    if (!component->isDiscriminant) continue;
-    bindDiscriminant(e, *component,
-                     scalarAs(e, value != nullptr ? *value : *component->defaultValue, *component->subtype));
-    givesDiscriminants = true;
+  Place record;
+  const auto allocate = [&] { record = allocateForAggregate(e, target, aggregate); };
+  if (ancestor.address != nullptr && ancestor.type().isLimited()) {
+    whileUnattached(e, ancestor, allocate);
+  } else {
+    allocate();
   }
-  bindDerivedDiscriminants(e, aggregate, givesDiscriminants);
-
-  const bool usesDefaults = aggregate.ancestorSubtype != nullptr ||
-                            llvm::any_of(aggregate.values, [](const auto& given) { return given.value == nullptr; });
-  Place record = allocateRecord(e, usesDefaults ? zeroing(e, target) : target, type, aggregate.span);
   initializeAncestorPart(e, record, aggregate, ancestor, target.parentage);
   const auto values =
       llvm::ArrayRef(aggregate.values).drop_while([](const auto& given) { return given.component->isDiscriminant; });
@@ -285,7 +321,12 @@ Place constructRecordAggregate(Emitter& e, const Target& target, const tree::Rec
     }
     initializeComponent(e, record, *component, value, target.parentage, aggregate.span);
   };
-  buildComponents(e, record, components, initialize, [] {});
+  const auto buildExtension = [&] { buildComponents(e, record, components, initialize, [] {}); };
+  if (const tree::Subtype* ancestorPart = controlledAncestorOf(aggregate)) {
+    whileUnattached(e, Place{record.address, ancestorPart}, buildExtension);
+  } else {
+    buildExtension();
+  }
   return record;
 }
 

@@ -4,14 +4,16 @@
 //   {i32, status} F (self, link, text, first, last, &count)
 //
 // After `self` and `link` come the protected object, the storage for a composite result, and the master, chain and
-// offered storage for a limited result, each only if there is one. Elementary `out` parameters are copied through a
-// temporary.
+// offered storage for a limited result, each only if there is one. The destiny of a result may come last
+// (collections.cpp). Elementary `out` parameters are copied through a temporary.
 #include "codegen/lowering/lowering.h"
 
 namespace pada::lowering {
 namespace {
 
 using tree::Mode;
+
+constexpr std::size_t kMostUntestedArguments = 256;
 
 bool passesConstrained(const tree::Object& parameter) {
   return parameter.mode != Mode::kIn && parameter.subtype->type->isMutable() && !parameter.subtype->type->isTagged &&
@@ -123,19 +125,33 @@ Closure closureOf(Emitter& e, const tree::Call& call, const Arguments& arguments
   return closure;
 }
 
+// The result that a call has just made, if it needs finalization. `address` is what it returned, or its storage.
+std::optional<Place> controlledResult(Emitter& e, const tree::Subprogram& called, Value* address, bool dispatches) {
+  const tree::Subtype* result = called.result;
+  if (result != nullptr && dispatches && result->type == called.controllingType) result = result->type->classWide->base;
+  if (result == nullptr || !result->type->needsFinalization()) return std::nullopt;
+  return designatedPlace(e, address, *result);
+}
+
 Value* callWith(Emitter& e, const tree::Call& call, Values hidden) {
   const std::optional<Place> object =
       call.callee.target != nullptr ? std::optional(place(e, *call.callee.target)) : std::nullopt;
   const DiscriminantScope scope(e);  // A default may name a discriminant.
   if (object) bindStored(e, object->type(), object->address);
   const Arguments arguments = evaluateArguments(e, call);
+  Value* storage = hidden.empty() ? nullptr : hidden.front();
   Value* result = invoke(e, call, object ? &*object : nullptr, arguments, std::move(hidden));
   // An inherited function of a null extension returns its parent's value under the extension's tag (RM 3.4).
   if (const tree::Subprogram& called = profileOf(call);
       call.dispatches && called.result != nullptr && called.result->type == called.controllingType) {
     e.builder.CreateStore(e.loadPointer(arguments.controllingObject), result);
   }
-  copyBack(e, arguments);
+  if (arguments.copyBacks.empty() && arguments.changedInPlace.empty()) return result;
+  if (const auto made = controlledResult(e, profileOf(call), result != nullptr ? result : storage, call.dispatches)) {
+    whileUnattached(e, *made, [&] { copyBack(e, arguments); });
+  } else {
+    copyBack(e, arguments);
+  }
   return result;
 }
 
@@ -155,8 +171,12 @@ Place constructFromSecondary(Emitter& e, const Target& target, const tree::Call&
     e.builder.CreateStore(tagOf(e, call.type()), result.address);
     result.subtype = call.subtype;
   }
-  if (!target.adoptsSecondary || !target.bounds.empty()) return moveInto(e, target, result, call.span);
-  return convertPlace(e, result, *target.subtype, call.span);
+  Place made;
+  whileUnattached(e, result, [&] {
+    const bool staysPut = target.adoptsSecondary && target.bounds.empty();
+    made = staysPut ? convertPlace(e, result, *target.subtype, call.span) : moveInto(e, target, result, call.span);
+  });
+  return made;
 }
 
 Place constructInPlace(Emitter& e, const Target& target, const tree::Call& call, const Values& parentage) {
@@ -179,7 +199,11 @@ Place constructInPlace(Emitter& e, const Target& target, const tree::Call& call,
   Values hidden{storage};
   hidden.append(parentage);
   callWith(e, call, hidden);
-  return made.address != nullptr ? made : moveInto(e, target, Place{storage, &result}, call.span);
+  if (made.address == nullptr) {
+    const Place temporary{storage, &result};
+    whileUnattached(e, temporary, [&] { made = moveInto(e, target, temporary, call.span); });
+  }
+  return made;
 }
 
 }  // namespace
@@ -209,6 +233,7 @@ llvm::FunctionType* signatureOf(Emitter& e, const tree::Subprogram& subprogram, 
                                            (resultTakesParentage(subprogram) ? 3 : 0),
                                        e.pointerType);
   types.append(parameterTypes(e, subprogram.parameters));
+  if (takesDestiny(e, subprogram)) types.push_back(e.pointerType);
   llvm::Type* returned = e.statusType;
   if (mode == ResultMode::kInRegister)
     returned = llvm::StructType::get(elementaryType(e, subprogram.result->shape()), e.statusType);
@@ -244,6 +269,7 @@ void bindParameters(Emitter& e, llvm::ArrayRef<tree::Object*> parameters, llvm::
 
 Arguments evaluateArguments(Emitter& e, const tree::Call& call) {
   const std::vector<tree::Object*>& parameters = profileOf(call).parameters;
+  const Destiny ofActuals(e, nullptr);
   Arguments arguments;
   if (call.takesTagFromContext) arguments.controllingObject = e.now.controllingObject;
   std::vector<Values> passed(parameters.size());
@@ -287,18 +313,49 @@ Value* invoke(Emitter& e, const tree::Call& call, const Place* protectedObject, 
   if (protectedObject != nullptr) all.push_back(protectedObject->address);
   all.append(hidden);
   all.append(arguments.values);
-  Value* returned = nullptr;
+  if (takesDestiny(e, profileOf(call))) all.push_back(destinedMaster(e));
+  // They may be pushed below an object that has taken all the room there was.
+  if (all.size() > kMostUntestedArguments) requireStack(e, e.bytes(all.size() * 2 * sizeof(void*)), call.span);
   const auto makeCall = [&] {
-    returned = e.builder.CreateCall(signatureOf(e, profileOf(call), protectedObject != nullptr), closure.code, all);
-    if (!e.isInLibrary(call.span)) e.ownCalls.insert({llvm::cast<llvm::CallInst>(returned), call.span});
-    return statusOf(e, returned);
+    llvm::CallInst* made =
+        e.builder.CreateCall(signatureOf(e, profileOf(call), protectedObject != nullptr), closure.code, all);
+    if (!e.isInLibrary(call.span)) e.ownCalls.insert({made, call.span});
+    return made;
   };
+  Value* returned = nullptr;
   if (protectedObject != nullptr && !call.callee.isInternal) {
-    inProtectedAction(e, protectedHeader(e, *protectedObject), profileOf(call), call.span, makeCall);
+    returned = callUnderLock(e, protectedHeader(e, *protectedObject), profileOf(call),
+                             hidden.empty() ? nullptr : hidden.front(), call.span, makeCall);
   } else {
-    propagateFailure(e, makeCall());
+    returned = makeCall();
+    propagateFailure(e, statusOf(e, returned));
   }
   return returned->getType()->isStructTy() ? e.builder.CreateExtractValue(returned, 0) : nullptr;
+}
+
+// An abort that was deferred takes effect at the end of the action, when the result has been made.
+Value* callUnderLock(Emitter& e, Value* header, const tree::Subprogram& called, Value* storage, Span span,
+                     llvm::function_ref<Value*()> call) {
+  Value* returned = nullptr;
+  if (called.result == nullptr || !called.result->type->needsFinalization()) {
+    inProtectedAction(e, header, called, span, [&] { return statusOf(e, returned = call()); });
+    return returned;
+  }
+  Value* made = e.slotFor(e.pointerType);
+  e.storeAt(made, 0, e.null());
+  const auto callAndNote = [&] {
+    returned = call();
+    Value* status = statusOf(e, returned);
+    Value* address = returned->getType()->isStructTy() ? e.builder.CreateExtractValue(returned, 0) : storage;
+    e.storeAt(made, 0, e.builder.CreateSelect(e.builder.CreateIsNull(status), address, e.null()));
+    return status;
+  };
+  const auto discardIfMade = [&] {
+    Value* address = e.loadPointer(made);
+    e.when(e.builder.CreateIsNotNull(address), [&] { discard(e, designatedPlace(e, address, *called.result)); });
+  };
+  undoingOnFailure(e, [&] { inProtectedAction(e, header, called, span, callAndNote); }, discardIfMade);
+  return returned;
 }
 
 Value* callElementary(Emitter& e, const tree::Call& call) { return callWith(e, call, {}); }

@@ -35,8 +35,10 @@ Place constructQualified(Emitter& e, const Target& target, const tree::Qualified
   if (bounds.empty()) {
     Place made = construct(e, target, value.operand, value.span);
     if (!value.shape().is(TypeClass::kClassWide)) {
-      require(e, placeBelongs(e, Place{made.address, value.type().base, made.bounds}, *value.subtype),
-              abi::Check::kDiscriminant, value.span);
+      whileUnattached(e, made, [&] {
+        require(e, placeBelongs(e, Place{made.address, value.type().base, made.bounds}, *value.subtype),
+                abi::Check::kDiscriminant, value.span);
+      });
     }
     return made;
   }
@@ -187,12 +189,14 @@ Place construct(Emitter& e, const Target& target, const tree::Expr* value, Span 
                                        : constructDefaultRecord(e, target, span);
   }
   Place made = constructComposite(e, target, *value);
-  if (value->subtype != target.subtype) checkPredicates(e, made, *target.subtype, span);
+  if (value->subtype != target.subtype)
+    whileUnattached(e, made, [&] { checkPredicates(e, made, *target.subtype, span); });
   return made;
 }
 
 Place constructTemporary(Emitter& e, Target target, const tree::Expr& value) {
   const tree::Type& type = *target.subtype->type;
+  const Destiny destiny = e.now.destiny ? Destiny(e, e.now.destiny) : Destiny::inScope(e, innermostScope(e));
   if (type.mayContainTasks()) {
     target.parentage = {masterOf(e, innermostScope(e)), newChain(e, innermostScope(e)), std::string(type.name)};
   }

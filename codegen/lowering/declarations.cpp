@@ -7,7 +7,6 @@ namespace pada::lowering {
 namespace {
 
 using tree::StmtKind;
-using tree::TypeClass;
 
 // The tasks of a package are activated by its body, and all others when the enclosing statements begin (RM 9.2).
 Value* activationChain(Emitter& e, Scope& scope) {
@@ -79,11 +78,14 @@ void declareType(Emitter& e, const tree::Type& type) {
       if (entry->family != nullptr) elaborateAnonymous(e, *entry->family);
     }
     if (type.isTagged) elaborateTag(e, type);
-    if (shape.is(TypeClass::kAccess) &&
-        (shape.designated->type->mayContainTasks() || shape.designated->type->needsFinalization())) {
-      e.remember({&shape, Facet::kMaster}, masterOf(e, declarationScope(e)));
-    }
+    declareCollections(e, type);
   }
+}
+
+// What a constraint allocates lasts as long as the subtype.
+void elaborateInPlace(Emitter& e, llvm::function_ref<void()> elaborate) {
+  const Destiny destiny = Destiny::inScope(e, declarationScope(e));
+  withTemporaries(e, elaborate);
 }
 
 // The check is made only if some call comes between the declaration and the body, and so could come too early.
@@ -119,11 +121,12 @@ void elaboratePackageBody(Emitter& e, const tree::PackageBody& body) {
 }  // namespace
 
 void declareObject(Emitter& e, const tree::Object& object) {
+  Scope& owner = declarationScope(e);
+  const Destiny destiny = Destiny::inScope(e, owner);
   if (object.renamed != nullptr) {
     declareRenaming(e, object);
     return;
   }
-  Scope& owner = declarationScope(e);
   withTemporaries(e, [&] {
     const tree::Subtype& subtype = *object.subtype;
     elaborateAnonymous(e, subtype);
@@ -152,10 +155,10 @@ void lowerDeclarations(Emitter& e, const tree::Stmts& declarations) {
         noteObject(e, *declaration->to<tree::ObjectDeclaration>().object);
         break;
       case StmtKind::kSubtypeDeclaration:
-        withTemporaries(e, [&] { elaborateSubtype(e, *declaration->to<tree::SubtypeDeclaration>().subtype); });
+        elaborateInPlace(e, [&] { elaborateSubtype(e, *declaration->to<tree::SubtypeDeclaration>().subtype); });
         break;
       case StmtKind::kTypeDeclaration:
-        withTemporaries(e, [&] { declareType(e, *declaration->to<tree::TypeDeclaration>().type); });
+        elaborateInPlace(e, [&] { declareType(e, *declaration->to<tree::TypeDeclaration>().type); });
         break;
       case StmtKind::kBodyMark: markBody(e, declaration->to<tree::BodyMark>()); break;
       case StmtKind::kPackageDeclaration: declarePackage(e, declaration->to<tree::PackageDeclaration>()); break;

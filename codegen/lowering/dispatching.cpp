@@ -44,9 +44,18 @@ llvm::Constant* operationCell(Emitter& e, const tree::Type& type, const tree::Su
                     });
 }
 
+// It has a status for the sake of a guard, which a type with thousands of components may need.
+llvm::FunctionType* sizeFunctionType(Emitter& e) {
+  return e.helperType(llvm::StructType::get(e.wideType, e.statusType), 3);
+}
+
 llvm::Constant* sizeCell(Emitter& e, const tree::Type& type) {
-  return e.function({&type, Facet::kSize}, e.helperType(e.wideType, 3), llvm::Twine(type.name) + ".size",
-                    type.enclosing, [&e, &type] { e.builder.CreateRet(sizeOf(e, Place{e.argument(2), type.base})); });
+  return e.function({&type, Facet::kSize}, sizeFunctionType(e), llvm::Twine(type.name) + ".size", type.enclosing,
+                    [&e, &type] {
+                      Value* size = sizeOf(e, Place{e.argument(2), type.base});
+                      llvm::Constant* succeeded = llvm::Constant::getNullValue(e.frame->function->getReturnType());
+                      e.builder.CreateRet(e.builder.CreateInsertValue(succeeded, size, 0));
+                    });
 }
 
 llvm::Constant* equalityCell(Emitter& e, const tree::Type& type) {
@@ -114,7 +123,9 @@ Value* isInClass(Emitter& e, Value* object, const tree::Type& root) {
 Value* classWideSize(Emitter& e, const Place& place) {
   const tree::Type& root = *place.type().specific;
   const Closure size = dispatch(e, place.address, {&root, Facet::kSize}, root);
-  return e.builder.CreateCall(e.helperType(e.wideType, 3), size.code, {e.self(), size.link, place.address});
+  Value* returned = e.builder.CreateCall(sizeFunctionType(e), size.code, {e.self(), size.link, place.address});
+  propagateFailure(e, statusOf(e, returned));
+  return e.builder.CreateExtractValue(returned, 0);
 }
 
 void fillDispatchTables(Emitter& e) {

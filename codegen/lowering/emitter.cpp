@@ -231,6 +231,14 @@ llvm::Constant* Emitter::constantSite(Span span) {
   return known;
 }
 
+llvm::MDNode* Emitter::positionNode(Span span) {
+  llvm::MDBuilder metadata(module.getContext());
+  const std::uint32_t column = span.file != nullptr ? span.file->columnOf(span.offset) : 0;
+  return llvm::MDNode::get(module.getContext(), {metadata.createString(fileNameOf(span)),
+                                                 metadata.createConstant(builder.getInt32(lineOf(span))),
+                                                 metadata.createConstant(builder.getInt32(column))});
+}
+
 Value* Emitter::at(Value* base, Value* offset) {
   const auto* constant = llvm::dyn_cast<llvm::ConstantInt>(offset);
   return constant != nullptr && constant->isZero() ? base : builder.CreatePtrAdd(base, offset);

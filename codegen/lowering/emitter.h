@@ -85,6 +85,7 @@ struct Destination {
   std::size_t depth = 0;
   bool isPropagation = false;
   bool keepsSecondary = false;
+  bool carriesResult = false;  // One that needs finalization, should it never get there.
 };
 
 struct Scope {
@@ -97,6 +98,7 @@ struct Scope {
   Value* secondaryMark = nullptr;
   Value* stackMark = nullptr;
   bool keepsSecondary = false;
+  bool carriesResult = false;                                 // As of a destination, for falling off the end.
   std::function<void(const Destination* leavingFor)> onExit;  // Null stands for falling off the end.
   llvm::MapVector<const Destination*, BasicBlock*> exits;
 };
@@ -132,6 +134,8 @@ struct Activity {
   Value* resultStorage = nullptr;
   Value* resultMaster = nullptr;
   Value* resultChain = nullptr;
+  Value* resultDestiny = nullptr;
+  std::function<Value*()> destiny;     // See `Destiny`.
   Value* offeredStorage = nullptr;     // May be null when the program runs; see `resultTakesParentage`.
   Value* controllingObject = nullptr;  // For a call that takes its tag from its context.
   Value* handledOccurrence = nullptr;
@@ -174,7 +178,8 @@ class Emitter {
   std::uint64_t discriminantReads = 0;
   std::uint64_t callsLowered = 0;
   llvm::DenseMap<const tree::Subprogram*, std::uint64_t> callsBeforeDeclaration;
-  std::vector<std::pair<llvm::Function*, llvm::StoreInst*>> defaultStacks;  // A task's body, and its Storage_Size.
+  bool tracksDestinies = false;  // An allocator of an anonymous type makes something that needs a master.
+  bool passesDestinies = false;  // And it may do so for a function's result.
   std::vector<llvm::Function*> barriersAndEntryBodies;
   llvm::MapVector<llvm::CallInst*, Span> ownCalls;  // Those written in the program, and not in the standard library.
   llvm::DenseSet<const Value*> librarySites;
@@ -212,6 +217,7 @@ class Emitter {
   Value* site(Span span);
   llvm::Constant* constantSite(Span span);
   [[nodiscard]] bool isInLibrary(Span span) const;
+  llvm::MDNode* positionNode(Span span);  // The same as metadata.
   llvm::ConstantInt* wide(std::int64_t value) { return builder.getInt64(static_cast<std::uint64_t>(value)); }
   llvm::ConstantInt* bytes(std::uint64_t count) { return builder.getInt64(count); }
   llvm::Constant* null() { return llvm::ConstantPointerNull::get(pointerType); }

@@ -123,6 +123,9 @@ Value* scalarAs(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype
     if (subtype.shape().isInteger()) converted.value = literal->value.rounded();
     return convertScalar(e, checkedLiteral(e, converted), *converted.subtype, subtype, expr.span);
   }
+  if (!subtype.shape().is(tree::TypeClass::kAccess))
+    return convertScalar(e, scalar(e, expr), *expr.subtype, subtype, expr.span);
+  const Destiny destiny = Destiny::inCollection(e, subtype.shape());
   return convertScalar(e, scalar(e, expr), *expr.subtype, subtype, expr.span);
 }
 

@@ -116,6 +116,12 @@ llvm::Function* lifecycleFunction(Emitter& e, const tree::Type& type, Facet whic
   });
 }
 
+Finalization finalizationOf(Emitter& e, const Place& place) {
+  const Closure closure = lifecycleOf(e, place, Facet::kFinalize);
+  Value* extent = place.shape().is(TypeClass::kArray) ? e.slot(2 * sizeof(void*)) : nullptr;
+  return {closure.code, closure.link, asArgument(e, place, extent)};
+}
+
 void attachFinalizer(Emitter& e, Value* master, Value* finalizer, const Place& place) {
   const Closure closure = lifecycleOf(e, place, Facet::kFinalize);
   Value* argument = asArgument(e, place, e.at(finalizer, sizeof(abi::Finalizer)));

@@ -14,11 +14,6 @@ std::uint64_t finalizerPrefix(const tree::Type& type) {
   return type.needsFinalization() || type.shape().definer->isTagged ? kFinalizerSize : 0;
 }
 
-Value* collectionMaster(Emitter& e, const tree::Shape& access) {
-  Value* master = e.recall({&access, Facet::kMaster});
-  return master != nullptr ? master : e.recall({&e.program, Facet::kMaster});
-}
-
 Place allocateObject(Emitter& e, const tree::Allocator& allocator, Value* chain) {
   const tree::Subtype& designated = *allocator.shape().designated;
   const tree::Type& type = *allocator.allocated->type;
@@ -26,7 +21,7 @@ Place allocateObject(Emitter& e, const tree::Allocator& allocator, Value* chain)
   const std::uint64_t header = boundsHeaderSize(designated);
   Target target = targetFor(e, *allocator.allocated);
   target.parentage = {.chain = chain, .name = std::string(type.name), .isAnonymous = true};
-  if (chain != nullptr) target.parentage.master = collectionMaster(e, allocator.shape());
+  if (chain != nullptr) target.parentage.master = destinedMaster(e);
   target.isExactSize = !type.shape().definer->partialView;
   target.isZeroed = true;
   target.allocate = [&](Value* size, llvm::ArrayRef<Bounds> bounds) {
@@ -37,7 +32,7 @@ Place allocateObject(Emitter& e, const tree::Allocator& allocator, Value* chain)
   Place made = construct(e, target, allocator.initial, allocator.span);
   if (type.needsFinalization()) {
     Value* finalizer = e.at(made.address, e.wide(-static_cast<std::int64_t>(prefix + header)));
-    attachFinalizer(e, collectionMaster(e, allocator.shape()), finalizer, made);
+    attachFinalizer(e, destinedMaster(e), finalizer, made);
   }
   if (allocator.initial == nullptr) checkDefaultPredicates(e, made, allocator.span);
   if (designated.shape().isElementary()) {
@@ -59,6 +54,7 @@ void releaseTasks(Emitter& e, const Place& object) {
 }  // namespace
 
 Value* allocate(Emitter& e, const tree::Allocator& allocator) {
+  const Destiny destiny = Destiny::inCollection(e, allocator.shape());
   elaborateAnonymous(e, *allocator.allocated);
   if (!allocator.allocated->type->mayContainTasks()) return allocateObject(e, allocator, nullptr).address;
   Value* address = nullptr;

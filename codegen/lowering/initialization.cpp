@@ -61,8 +61,8 @@ Place constructDefaultArray(Emitter& e, const Target& target, Span span) {
         Target inner = targetAt(element, elementParentage(e, target.parentage, array, index));
         inner.isZeroed = true;
         construct(e, inner, type.defaultValue, span);
+        if (progress != nullptr) e.builder.CreateStore(e.builder.CreateAdd(index, e.wide(1)), progress);
       });
-      if (progress != nullptr) e.builder.CreateStore(e.builder.CreateAdd(index, e.wide(1)), progress);
     });
   };
   if (!type.needsFinalization()) {

@@ -146,6 +146,13 @@ std::vector<const tree::Component*> componentsInOrder(const tree::Type& type);
 // Visits the components, at one level, of the types that have the property.
 void forEachPart(Emitter& e, const Place& whole, bool (tree::Type::*property)() const, bool reverse,
                  llvm::function_ref<void(const Place&)> visit);
+// How the runtime finalizes an object.
+struct Finalization {
+  Value* code;
+  Value* link;
+  Value* argument;
+};
+Finalization finalizationOf(Emitter& e, const Place& place);
 void attachFinalizer(Emitter& e, Value* master, Value* finalizer, const Place& place);
 void initializeControlled(Emitter& e, const Place& place);
 void adjust(Emitter& e, const Place& place, Span span);
@@ -154,6 +161,41 @@ void adjustNew(Emitter& e, const Place& place, Span span);
 void finalize(Emitter& e, const Place& place, Span span);
 void withAbortDeferred(Emitter& e, llvm::function_ref<void()> operation);
 llvm::Function* lifecycleFunction(Emitter& e, const tree::Type& type, Facet which);
+
+// ---- unattached.cpp
+
+// Finalizes a value that has no finalizer, and returns what propagates from there on.
+Value* discard(Emitter& e, const Place& value, abi::Status pending = abi::Status::kPropagating);
+bool isDiscardFunction(const llvm::Function& function);
+// If an exception or an abort leaves `attempt`, these run `undo`, or discard the value or the function's own result.
+void undoingOnFailure(Emitter& e, llvm::function_ref<void()> attempt, llvm::function_ref<void()> undo);
+void whileUnattached(Emitter& e, const Place& value, llvm::function_ref<void()> attempt);
+void whileReturning(Emitter& e, llvm::function_ref<void()> attempt);
+
+// ---- collections.cpp
+
+// While it lasts, it says which master answers for what the expressions being lowered allocate through parameters,
+// discriminants and results of anonymous access types. With none, that is the innermost master.
+class Destiny {
+ public:
+  Destiny(Emitter& e, std::function<Value*()> master);
+  Destiny(const Destiny&) = delete;
+  Destiny& operator=(const Destiny&) = delete;
+  ~Destiny() { e_.now.destiny = std::move(outer_); }
+
+  static Destiny inScope(Emitter& e, Scope& scope);
+  static Destiny inCollection(Emitter& e, const tree::Shape& access);
+  static Destiny ofResult(Emitter& e);
+
+ private:
+  Emitter& e_;
+  std::function<Value*()> outer_;
+};
+
+void surveyAnonymousAllocators(Emitter& e);
+bool takesDestiny(Emitter& e, const tree::Subprogram& subprogram);  // As its last parameter.
+void declareCollections(Emitter& e, const tree::Type& type);        // Its own, or those of its components' types.
+Value* destinedMaster(Emitter& e);
 
 // ---- declarations.cpp, assignments.cpp and heap.cpp
 
@@ -205,6 +247,9 @@ void copyBack(Emitter& e, const Arguments& arguments);
 // Calls with evaluated arguments, the hidden ones for the result first, and returns the result if there is one.
 Value* invoke(Emitter& e, const tree::Call& call, const Place* protectedObject, const Arguments& arguments,
               Values hidden = {});
+// Makes a call, which returns what the subprogram does, as a protected action. `storage` is for a result made in place.
+Value* callUnderLock(Emitter& e, Value* header, const tree::Subprogram& called, Value* storage, Span span,
+                     llvm::function_ref<Value*()> call);
 Value* callElementary(Emitter& e, const tree::Call& call);  // A procedure too.
 Place constructFromCall(Emitter& e, const Target& target, const tree::Call& call);
 // Returns what the function returns, a status or a pair, and does not propagate.
@@ -220,12 +265,18 @@ void writeFunction(Emitter& e, Span span, llvm::function_ref<Value*()> contents)
 void lowerReturn(Emitter& e, const tree::Return& statement);
 void lowerExtendedReturn(Emitter& e, const tree::ExtendedReturn& statement);
 void checkConditions(Emitter& e, llvm::ArrayRef<tree::Condition> conditions);
-void keepNeededStackTests(Emitter& e);
-void shrinkStacks(Emitter& e);                                      // In stack_needs.cpp.
 void callImported(Emitter& e, const tree::Subprogram& subprogram);  // Leaves the result in its slot.
 // True of Pada.Call_Sites.Here, which as a default stands for the position of the call or object that takes it.
 bool isCallSite(const tree::Expr* value);
 void bindCurrentInstance(Emitter& e, const tree::Type& type, Value* address);
+
+// ---- stack_tests.cpp
+
+void testStackInPrologue(Emitter& e, Span span);
+void dropStackTest(Frame& frame);
+void requireStack(Emitter& e, Value* size, Span span);
+void keepNeededStackTests(Emitter& e);
+Value* defaultStorageSize(Emitter& e, llvm::Function& body);  // Of a task that states none.
 
 // ---- statements.cpp, loops.cpp and exceptions.cpp
 

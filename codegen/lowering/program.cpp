@@ -38,6 +38,7 @@ void writeEntryPoint(Emitter& e, llvm::Function* environment) {
 }
 
 void lowerProgram(Emitter& e) {
+  surveyAnonymousAllocators(e);
   llvm::Function* environment =
       e.function({&e.program, Facet::kCode}, e.helperType(e.statusType, 2), "environment", nullptr, [&e] {
         e.becomeFrameOf(nullptr);
@@ -51,9 +52,7 @@ void lowerProgram(Emitter& e) {
   e.builder.SetCurrentDebugLocation({});
   writeEntryPoint(e, environment);
   if (e.debugInfo != nullptr) e.debugInfo->finish();
-  if (!e.options.willBeOptimized) return;
   keepNeededStackTests(e);
-  shrinkStacks(e);
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include "codegen/lowering/annotator.h"
 #include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/stack/marks.h"
 
 namespace pada::lowering {
 namespace {
@@ -77,6 +78,7 @@ std::string entryName(const tree::Subprogram& entry) {
 llvm::Function* barrierFunction(Emitter& e, const tree::Subprogram& entry) {
   auto* type = llvm::FunctionType::get(e.statusType, {e.pointerType, e.pointerType, e.pointerType, e.wideType}, false);
   return e.function({&entry, Facet::kBarrier}, type, entryName(entry) + ".barrier", entry.enclosing, [&e, &entry] {
+    e.frame->function->addFnAttr(codegen::kBarrierAttribute);
     if (e.debugInfo != nullptr) e.debugInfo->beginFunction(entry.barrier->span);
     BasicBlock* raised = catching(e, [&] {
       bindObjectAndMember(e, entry);
@@ -188,20 +190,20 @@ void callProtectedEntry(Emitter& e, const tree::Subprogram& entry, Value* target
 // What an access to a protected subprogram designates. Its link is the object's header.
 llvm::Function* lockingFunction(Emitter& e, const tree::Subprogram& subprogram) {
   llvm::Function* code = functionFor(e, subprogram);
-  return e.function(
-      {&subprogram, Facet::kLocking}, signatureOf(e, subprogram, false), llvm::Twine(subprogram.name) + ".locking",
-      nullptr, [&e, &subprogram, code] {
-        writeFunction(e, subprogram.span, [&]() -> Value* {
-          Value* header = e.argument(1);
-          Values arguments{e.self(), e.loadPointer(header, offsetof(ProtectedObject, link)),
-                           objectOf(e, header, *subprogram.concurrentType)};
-          llvm::append_range(arguments, llvm::make_pointer_range(llvm::drop_begin(e.frame->function->args(), 2)));
-          Value* returned = nullptr;
-          inProtectedAction(e, header, subprogram, subprogram.span,
-                            [&] { return statusOf(e, returned = e.builder.CreateCall(code, arguments)); });
-          return returned->getType()->isStructTy() ? e.builder.CreateExtractValue(returned, 0) : nullptr;
-        });
-      });
+  return e.function({&subprogram, Facet::kLocking}, signatureOf(e, subprogram, false),
+                    llvm::Twine(subprogram.name) + ".locking", nullptr, [&e, &subprogram, code] {
+                      writeFunction(e, subprogram.span, [&]() -> Value* {
+                        Value* header = e.argument(1);
+                        Values arguments{e.self(), e.loadPointer(header, offsetof(ProtectedObject, link)),
+                                         objectOf(e, header, *subprogram.concurrentType)};
+                        llvm::append_range(arguments,
+                                           llvm::make_pointer_range(llvm::drop_begin(e.frame->function->args(), 2)));
+                        Value* storage = resultModeOf(subprogram) == ResultMode::kInPlace ? e.argument(2) : nullptr;
+                        Value* returned = callUnderLock(e, header, subprogram, storage, subprogram.span,
+                                                        [&] { return e.builder.CreateCall(code, arguments); });
+                        return returned->getType()->isStructTy() ? e.builder.CreateExtractValue(returned, 0) : nullptr;
+                      });
+                    });
 }
 
 }  // namespace pada::lowering

@@ -1,5 +1,7 @@
 #include "codegen/lowering/scopes.h"
 
+#include "codegen/lowering/lowering.h"
+
 namespace pada::lowering {
 namespace {
 
@@ -20,7 +22,7 @@ bool needsCleanUp(const Scope& scope) {
          (scope.master != nullptr || scope.secondaryMark != nullptr || scope.stackMark != nullptr || scope.onExit);
 }
 
-void cleanUp(Emitter& e, const Scope& scope, const Destination* destination) {
+void release(Emitter& e, const Scope& scope, const Destination* destination) {
   const bool isPropagating = destination != nullptr && destination->isPropagation;
   Value* pending = e.code(isPropagating ? abi::Status::kPropagating : abi::Status::kNormal);
   if (scope.kind == Scope::Kind::kTaskBody) {
@@ -34,6 +36,14 @@ void cleanUp(Emitter& e, const Scope& scope, const Destination* destination) {
   if (scope.stackMark != nullptr) e.builder.CreateStackRestore(scope.stackMark);
   if (scope.master != nullptr && !isPropagating) propagateFailure(e, pending);
   if (scope.onExit) scope.onExit(destination);
+}
+
+void cleanUp(Emitter& e, const Scope& scope, const Destination* destination) {
+  if (destination != nullptr ? destination->carriesResult : scope.carriesResult) {
+    whileReturning(e, [&] { release(e, scope, destination); });
+  } else {
+    release(e, scope, destination);
+  }
 }
 
 void closeScope(Emitter& e) {
@@ -114,13 +124,15 @@ void atEntryOf(Emitter& e, const Scope& scope, llvm::function_ref<void()> code) 
   code();
 }
 
+void enterMaster(Emitter& e, Value* master) {
+  e.asBookkeeping(e.zero(master, e.bytes(sizeof(abi::Master))));
+  e.storeAt(master, offsetof(abi::Master, owner), e.self());
+}
+
 Value* masterOf(Emitter& e, Scope& scope) {
   if (scope.master == nullptr) {
     scope.master = e.slot(sizeof(abi::Master));
-    atEntryOf(e, scope, [&] {
-      e.asBookkeeping(e.zero(scope.master, e.bytes(sizeof(abi::Master))));
-      e.storeAt(scope.master, offsetof(abi::Master, owner), e.self());
-    });
+    atEntryOf(e, scope, [&] { enterMaster(e, scope.master); });
   }
   return scope.master;
 }
@@ -227,10 +239,7 @@ Value* allocateInScope(Emitter& e, Scope& scope, Value* size, Span span) {
   if (canBeGlobal) return e.global(*known);
 
   if (scope.stackMark == nullptr) atEntryOf(e, scope, [&] { scope.stackMark = e.builder.CreateStackSave(); });
-  Value* top = e.builder.CreatePtrToInt(e.builder.CreateStackSave(), e.wideType);
-  Value* after = e.builder.CreateBinaryIntrinsic(llvm::Intrinsic::usub_sat, top, size);
-  e.whenRarely(e.builder.CreateICmpULT(after, loadStackLimit(e)),
-               [&] { propagateFailure(e, PADA_RUNTIME(e, pada_attend, e.self(), size, e.site(span))); });
+  requireStack(e, size, span);
   llvm::AllocaInst* storage = e.builder.CreateAlloca(e.statusType, size);
   storage->setAlignment(llvm::Align(16));
   return storage;

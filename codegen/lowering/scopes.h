@@ -25,6 +25,7 @@ Scope& declarationScope(Emitter& e);
 
 // Emits code at the entry of an open scope.
 void atEntryOf(Emitter& e, const Scope& scope, llvm::function_ref<void()> code);
+void enterMaster(Emitter& e, Value* master);
 Value* masterOf(Emitter& e, Scope& scope);
 Value* newChain(Emitter& e, Scope& scope);
 // Whatever is put on the secondary stack from here on is released with the innermost scope that does not keep it.

@@ -1,29 +1,10 @@
-// Subprogram bodies, task bodies, return statements and the stack test in the prologue (RM 6.3, 6.5).
-#include <llvm/ADT/SCCIterator.h>
-#include <llvm/Analysis/CallGraph.h>
-
+// Subprogram bodies, task bodies and return statements (RM 6.3, 6.5).
 #include "codegen/lowering/annotator.h"
 #include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
 
 namespace pada::lowering {
 namespace {
-
-void dropStackTest(Frame& frame) {
-  frame.stackTest->replaceAllUsesWith(llvm::ConstantInt::getFalse(frame.stackTest->getContext()));
-  // The optimiser would keep the atomic load.
-  auto* limit = llvm::cast<llvm::Instruction>(frame.stackTest->getOperand(1));
-  std::exchange(frame.stackTest, nullptr)->eraseFromParent();
-  limit->eraseFromParent();
-}
-
-// Calls that can lead back into the program by a path that the call graph does not show.
-bool callsUnknownCode(const llvm::CallGraphNode& node) {
-  return llvm::any_of(node, [](const llvm::CallGraphNode::CallRecord& call) {
-    const llvm::Function* callee = call.second->getFunction();
-    return callee == nullptr || callee->getName() == "pada_master_leave" || callee->getName() == "pada_finalizer_run";
-  });
-}
 
 // The tasks of a result are the caller's to activate only if the return statement completes (RM 6.5).
 Value* chainUntilReturn(Emitter& e) {
@@ -64,6 +45,17 @@ Target resultTarget(Emitter& e, const tree::Subtype& subtype, Span span) {
   return target;
 }
 
+Place makeReturnObject(Emitter& e, const tree::ExtendedReturn& statement) {
+  const tree::Subtype& subtype = *statement.object->subtype;
+  const Destiny destiny = Destiny::ofResult(e);
+  if (e.tracksDestinies && subtype.shape().isAnonymous)
+    e.remember({&subtype.shape(), Facet::kMaster}, destinedMaster(e));
+  elaborateAnonymous(e, subtype);
+  const Target target = subtype.shape().isElementary() ? temporaryFor(e, subtype, statement.span)
+                                                       : resultTarget(e, subtype, statement.span);
+  return construct(e, target, statement.object->initial, statement.span);
+}
+
 void bindHiddenAndFormalParameters(Emitter& e, const tree::Subprogram& subprogram) {
   unsigned next = 2;
   if (isProtectedSubprogram(subprogram)) bindCurrentInstance(e, *subprogram.concurrentType, e.argument(next++));
@@ -73,6 +65,7 @@ void bindHiddenAndFormalParameters(Emitter& e, const tree::Subprogram& subprogra
     e.now.resultChain = e.argument(next++);
     e.now.offeredStorage = e.argument(next++);
   }
+  if (takesDestiny(e, subprogram)) e.now.resultDestiny = e.argument(e.frame->function->arg_size() - 1);
   bindParameters(e, subprogram.parameters,
                  Values(llvm::make_pointer_range(llvm::drop_begin(e.frame->function->args(), next))));
 }
@@ -94,6 +87,7 @@ Value* writeSubprogram(Emitter& e, const tree::Subprogram& subprogram) {
 
   Destination* returning = newDestination(e, "return");
   returning->keepsSecondary = mode == ResultMode::kOnSecondary;
+  returning->carriesResult = mode != ResultMode::kNone && subprogram.result->type->needsFinalization();
   e.now.returning = returning;
   if (subprogram.isImported) {
     callImported(e, subprogram);
@@ -105,7 +99,12 @@ Value* writeSubprogram(Emitter& e, const tree::Subprogram& subprogram) {
   }
   e.continueAt(returning->block);
   if (subprogram.neverReturns) failCheck(e, abi::Check::kMissingReturn, subprogram.span);
-  checkConditions(e, subprogram.postconditions);
+  if (returning->carriesResult) {
+    whileReturning(e, [&] { checkConditions(e, subprogram.postconditions); });
+    innermostScope(e).carriesResult = true;
+  } else {
+    checkConditions(e, subprogram.postconditions);
+  }
   return mode == ResultMode::kInRegister || mode == ResultMode::kOnSecondary
              ? e.builder.CreateLoad(resultType, e.now.resultSlot)
              : nullptr;
@@ -164,40 +163,13 @@ void writeFunction(Emitter& e, Span span, llvm::function_ref<Value*()> contents)
   };
   if (e.debugInfo != nullptr) e.debugInfo->beginFunction(span);
   BasicBlock* failed = catching(e, [&] {
-    Value* isShort = b.CreateICmpULT(b.CreatePtrToInt(b.CreateStackSave(), e.wideType), loadStackLimit(e));
-    e.frame->stackTest = llvm::cast<llvm::Instruction>(isShort);
-    e.whenRarely(isShort,
-                 [&] { propagateFailure(e, PADA_RUNTIME(e, pada_attend, e.self(), e.bytes(0), e.site(span))); });
+    testStackInPrologue(e, span);
     Value* result = nullptr;
     inScope(e, Scope::Kind::kDeclarations, [&] { result = contents(); });
     finish(result, abi::Status::kNormal);
   });
   b.SetInsertPoint(failed);
   finish(nullptr, abi::Status::kPropagating);
-}
-
-// Only recursion, and calls that pile up more than the reserve allows, can run a stack out.
-void keepNeededStackTests(Emitter& e) {
-  llvm::DenseMap<const llvm::Function*, Frame*> frames;
-  for (Frame& frame : e.frames()) frames[frame.function] = &frame;
-  llvm::DenseMap<const llvm::Function*, std::uint64_t> uncheckedBytes;
-  llvm::CallGraph graph(e.module);
-  for (auto component = llvm::scc_begin(&graph); !component.isAtEnd(); ++component) {
-    for (const llvm::CallGraphNode* node : *component) {
-      Frame* frame = frames.lookup(node->getFunction());
-      if (frame == nullptr || frame->stackTest == nullptr) continue;
-      std::uint64_t below = 0;
-      for (const auto& call : *node) below = std::max(below, uncheckedBytes.lookup(call.second->getFunction()));
-      const std::uint64_t needed = below + frame->size();
-      if (component.hasCycle() || callsUnknownCode(*node) || needed > abi::kUncheckedStack / 2) {
-        // Unbounded recursion must end in Storage_Error, not become a loop.
-        frame->function->addFnAttr("disable-tail-calls", "true");
-      } else {
-        uncheckedBytes[frame->function] = needed;
-        dropStackTest(*frame);
-      }
-    }
-  }
 }
 
 void checkConditions(Emitter& e, llvm::ArrayRef<tree::Condition> conditions) {
@@ -209,6 +181,7 @@ void checkConditions(Emitter& e, llvm::ArrayRef<tree::Condition> conditions) {
 
 void lowerReturn(Emitter& e, const tree::Return& statement) {
   if (statement.value != nullptr) {
+    const Destiny destiny = Destiny::ofResult(e);
     const tree::Subtype& result = *e.now.subprogram->result;
     e.builder.CreateStore(
         result.shape().isElementary()
@@ -222,16 +195,13 @@ void lowerReturn(Emitter& e, const tree::Return& statement) {
 void lowerExtendedReturn(Emitter& e, const tree::ExtendedReturn& statement) {
   const tree::Object& object = *statement.object;
   const tree::Subtype& result = *e.now.subprogram->result;
-  elaborateAnonymous(e, *object.subtype);
   const bool isElementary = result.shape().isElementary();
-  const Target target = isElementary ? temporaryFor(e, *object.subtype, statement.span)
-                                     : resultTarget(e, *object.subtype, statement.span);
-  const Place made = construct(e, target, object.initial, statement.span);
-  if (!isElementary && object.subtype != &result) convertPlace(e, made, result, statement.span);
+  const Place made = makeReturnObject(e, statement);
   e.rememberPlace(&object, made);
   // Until it is returned, the object is this statement's to finalize.
   Value* finalizer = made.type().needsFinalization() ? e.slot(kFinalizerSize) : nullptr;
   if (finalizer != nullptr) attachFinalizer(e, masterOf(e, innermostScope(e)), finalizer, made);
+  if (!isElementary && object.subtype != &result) convertPlace(e, made, result, statement.span);
 
   const Destination* outer = std::exchange(e.now.returning, newDestination(e, "returned"));
   lowerHandled(e, statement.handled);

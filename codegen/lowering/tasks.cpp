@@ -53,10 +53,9 @@ void createTask(Emitter& e, const Place& object, const Parentage& parentage, Spa
   e.storeAt(request, offsetof(TaskRequest, site), e.site(span));
   e.storeAt(request, offsetof(TaskRequest, bodyIsElaborated), isElaborated != nullptr ? isElaborated : e.null());
   e.storeAt(request, offsetof(TaskRequest, queueCount), queuesBefore(e, object.type(), nullptr));
-  Value* storageSize = aspectValue(e, shape.storageSize, e.wideType);
-  llvm::StoreInst* stated = e.builder.CreateStore(storageSize, e.at(request, offsetof(TaskRequest, storageSize)));
-  e.asBookkeeping(stated);
-  if (shape.storageSize == nullptr) e.defaultStacks.emplace_back(functionFor(e, body), stated);
+  e.storeAt(request, offsetof(TaskRequest, storageSize),
+            shape.storageSize != nullptr ? aspectValue(e, shape.storageSize, e.wideType)
+                                         : defaultStorageSize(e, *functionFor(e, body)));
   e.storeAt(request, offsetof(TaskRequest, priority), aspectValue(e, shape.priority, e.builder.getInt32Ty()));
   e.storeAt(request, offsetof(TaskRequest, cpu), aspectValue(e, shape.cpu, e.builder.getInt32Ty()));
   Value* task = PADA_RUNTIME(e, pada_task_create, e.self(), request);

@@ -163,6 +163,8 @@ Denotation denoteAllocator(Context& cx, const syntax::Allocator& source) {
   const auto build = [&cx, &source, qualified, &subtype](const Subtype& expected) {
     auto* allocator = cx.expr<Allocator>(source.span, expected.type->base);
     allocator->allocated = &subtype;
+    if (expected.shape().isAnonymous && !cx.now.isInGeneric)
+      cx.program.anonymousAllocators.push_back({&subtype, cx.now.subprogram});
     requireComplete(cx, subtype, source.span);
     if (subtype.type->isAbstract)
       cx.illegal(source.span, "an object of the abstract type {} cannot be allocated", describe(*subtype.type));
