@@ -6,6 +6,7 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cstring>
 #include <iostream>
@@ -16,6 +17,8 @@ namespace pada::driver {
 namespace {
 
 constexpr const char* kCommands = "'run', 'build', 'check' and 'compare'";
+
+constexpr std::array<std::string_view, 2> kCpuNames{"x86-64", "native"};
 
 constexpr const char* kRunExamples = R"(Examples:
   pada run hello.pada
@@ -31,6 +34,7 @@ Environment:
 constexpr const char* kBuildExamples = R"(Examples:
   pada build hello.pada                      writes ./hello, after the main procedure
   pada build server.adb queues.adb -o server
+  pada build solver.pada --cpu native        may be faster, and refuses to start on a lesser processor
   pada build hello.pada --emit-llvm -o -     prints the optimised LLVM IR)";
 
 constexpr const char* kCheckExamples = R"(Examples:
@@ -143,16 +147,6 @@ void defineRun(CLI::App& app, RunCommand& run) {
   command.footer(kRunExamples);
 }
 
-void defineBuild(CLI::App& app, BuildCommand& build) {
-  CLI::App& command = *app.add_subcommand("build", "Make a native executable that needs neither pada nor LLVM");
-  addSourceOptions(command, build.sources);
-  command.add_option("-o", build.output, "The file to write (default: named after the main procedure)")
-      ->type_name("EXE");
-  command.add_flag("--emit-llvm", build.emitLlvm, "Write optimised LLVM IR instead, to NAME.ll by default");
-  command.add_flag("-g,--debug", build.debug, "Do not optimise, so that a debugger sees every line and variable");
-  command.footer(kBuildExamples);
-}
-
 // `names` are those of the enumeration's values, in order.
 template <typename Enum>
 void addChoiceOption(CLI::App& command, const char* name, Enum& choice, llvm::ArrayRef<std::string_view> names,
@@ -164,6 +158,17 @@ void addChoiceOption(CLI::App& command, const char* name, Enum& choice, llvm::Ar
     choice = static_cast<Enum>(found - names.begin());
   };
   command.add_option_function<std::string>(name, read, description)->type_name(all);
+}
+
+void defineBuild(CLI::App& app, BuildCommand& build) {
+  CLI::App& command = *app.add_subcommand("build", "Make a native executable that needs neither pada nor LLVM");
+  addSourceOptions(command, build.sources);
+  command.add_option("-o", build.output, "The file to write (default: named after the main procedure)")
+      ->type_name("EXE");
+  command.add_flag("--emit-llvm", build.emitLlvm, "Write optimised LLVM IR instead, to NAME.ll by default");
+  command.add_flag("-g,--debug", build.debug, "Do not optimise, so that a debugger sees every line and variable");
+  addChoiceOption(command, "--cpu", build.cpu, kCpuNames, "Build for any x86-64 (the default), or for this machine");
+  command.footer(kBuildExamples);
 }
 
 template <typename Number, typename Use>

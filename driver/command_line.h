@@ -38,6 +38,7 @@ struct BuildCommand {
   std::string output;  // Empty to name it after the main procedure.
   bool emitLlvm = false;
   bool debug = false;
+  enum class Cpu : std::uint8_t { kAny, kNative } cpu = Cpu::kAny;
 };
 
 struct CheckCommand {

@@ -48,10 +48,10 @@ int execute(const CompareCommand& command) { return compareDesigns(command); }
 int execute(const BuildCommand& command) {
   if (command.output == "-" && !command.emitLlvm) throw BuildError("'-o -' is only for --emit-llvm");
   const Product product = command.emitLlvm ? Product::kLlvmIr : Product::kObjectFile;
-  const auto program = compile(command.sources, {.processor = Processor::kBaseline,
-                                                 .product = product,
-                                                 .hasDebugInfo = !command.emitLlvm,
-                                                 .isOptimized = !command.debug});
+  const Processor processor = command.cpu == BuildCommand::Cpu::kNative ? Processor::kNative : Processor::kBaseline;
+  const auto program = compile(
+      command.sources,
+      {.processor = processor, .product = product, .hasDebugInfo = !command.emitLlvm, .isOptimized = !command.debug});
   if (!program) return kBadSourceOrUsage;
 
   const std::string output =
