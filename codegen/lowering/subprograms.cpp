@@ -6,12 +6,26 @@
 namespace pada::lowering {
 namespace {
 
-// The tasks of a result are the caller's to activate only if the return statement completes (RM 6.5).
+// The tasks of a result are the caller's to activate only if the function returns it (RM 6.5). They pass from the
+// return statement to the function, and from there to the caller.
 Value* chainUntilReturn(Emitter& e) {
   Value* chain = newChain(e, innermostScope(e));
   innermostScope(e).onExit = [&e, chain, returning = e.now.returning,
-                              callers = e.now.resultChain](const Destination* leavingFor) {
+                              functions = e.now.resultChain](const Destination* leavingFor) {
     if (leavingFor == returning) {
+      PADA_RUNTIME(e, pada_tasks_abandon, e.self(), functions);  // Those of an earlier result that never got out.
+      PADA_RUNTIME(e, pada_tasks_hand_over, e.self(), chain, functions);
+    } else {
+      PADA_RUNTIME(e, pada_tasks_abandon, e.self(), chain);
+    }
+  };
+  return chain;
+}
+
+Value* chainUntilEndOfCall(Emitter& e, Value* callers) {
+  Value* chain = newChain(e, innermostScope(e));
+  innermostScope(e).onExit = [&e, chain, callers](const Destination* leavingFor) {
+    if (leavingFor == nullptr) {
       PADA_RUNTIME(e, pada_tasks_hand_over, e.self(), chain, callers);
     } else {
       PADA_RUNTIME(e, pada_tasks_abandon, e.self(), chain);
@@ -64,6 +78,7 @@ void bindHiddenAndFormalParameters(Emitter& e, const tree::Subprogram& subprogra
     e.now.resultMaster = e.argument(next++);
     e.now.resultChain = e.argument(next++);
     e.now.offeredStorage = e.argument(next++);
+    if (subprogram.result->type->mayContainTasks()) e.now.resultChain = chainUntilEndOfCall(e, e.now.resultChain);
   }
   if (takesDestiny(e, subprogram)) e.now.resultDestiny = e.argument(e.frame->function->arg_size() - 1);
   bindParameters(e, subprogram.parameters,
