@@ -4,6 +4,7 @@
 //      ...                         while Has_Element (Position) loop
 //   end loop;                         Item : Element renames List (Position); ...
 //                                     Position := Next (Position);
+#include "frontend/semantics/holds.h"
 #include "frontend/semantics/semantics.h"
 
 namespace pada::semantics {
@@ -62,8 +63,12 @@ const Expr* iterateOverContainer(Context& cx, Iteration& iteration, const Expr* 
   const Type& type = container->type().specificType();
   const Region& operations = *type.region;
   const Expr* cursor = nullptr;
-  // The library's own containers are walked with no iterator object, and so with no dispatching.
-  if (cx.library.isStandard(*type.span.file)) {
+  // The library's own containers are walked with no iterator object, and so with no dispatching. One hold on the
+  // container stands for the iterator's and for those of all the references.
+  const Region* shortcuts = shortcutsOf(cx, operations);
+  if (shortcuts != nullptr) {
+    const Expr* specific = convert(cx, container, *type.base, span);
+    hold(cx, iteration, callByName(cx, *shortcuts, kHoldForLoop, {specific}, span), span);
     cursor = startCursor(cx, iteration,
                          callByName(cx, operations, iteration.reverse ? "last" : "first", {container}, span), span);
     iteration.hasElement = callByName(cx, operations, "has_element", {cursor}, span);
@@ -74,8 +79,10 @@ const Expr* iterateOverContainer(Context& cx, Iteration& iteration, const Expr* 
   if (isError(cursor->type())) return cursor;
   Denotation element = denoteIndexing(cx, container, {{{}, prebind(cx, cursor)}}, span);
   addImplicitDereferences(cx, element, span);
-  return resolveAmong(cx, element, span, "a container that can be indexed by a cursor",
-                      [](const Type&) { return true; });
+  const Expr* name =
+      resolveAmong(cx, element, span, "a container that can be indexed by a cursor", [](const Type&) { return true; });
+  if (shortcuts != nullptr && isHeldElement(cx, *name)) dropHold(cx, name->to<Dereference>());
+  return name;
 }
 
 }  // namespace
