@@ -50,8 +50,8 @@ void addTasking(Imports& all) {
   addEach(all, {"pada_require_instructions"}, {.deed = "asks which instructions the processor has"});
   addEach(all, {"pada_protected_wait", "pada_barrier_failed"}, {.deed = "makes a protected entry call in line"});
   addEach(all, {"pada_foreign_begin", "pada_foreign_end"}, {.deed = "calls C as only a run does"});
-  // These two run while the library is elaborated, before any task can have a handler or an obligation.
-  addEach(all, {"pada_termination_set_delivery", "pada_termination_set_audit"},
+  // These run while the library is elaborated, before any task can have a handler, an obligation or an attribute.
+  addEach(all, {"pada_termination_set_delivery", "pada_termination_set_audit", "pada_attributes_set_finalizer"},
           {.nature = kComputes, .operands = {readsBytes(0, 16)}});
   add(all,
       {
@@ -78,6 +78,7 @@ void addTasking(Imports& all) {
            .abortsTasks = true},
           {"pada_termination_set_handler", kSynchronizes, {readsBytes(2, 16)}},
           {"pada_termination_get_handler", kSynchronizes, {fillsBytes(2, 16)}},
+          {"pada_attributes_of", kSynchronizes, {fillsBytes(3, 1)}},
           {"pada_closure_load", kComputes, {{AccessKind::kAtomicRead, 1, std::nullopt, 16}}},
           {"pada_closure_store", kComputes, {{AccessKind::kAtomicWrite, 0, std::nullopt, 16}}},
           {"pada_task_name", kComputes, {fills(1, 2)}},

@@ -4,9 +4,11 @@
 #include <mutex>
 #include <span>
 
+#include "runtime/tasking/attributes.h"
 #include "runtime/tasking/calls.h"
 #include "runtime/tasking/dependents.h"
 #include "runtime/tasking/lifetime.h"
+#include "runtime/tasking/local_note.h"
 
 namespace pada::tasking {
 namespace {
@@ -29,18 +31,14 @@ void makeAbnormal(Task& victim, Task* aborter) {
   unlockAndWake(victim);
 }
 
-void abortFamilies(Master& master, Task* aborter) {
-  forEachDependent(master, [&](Task& dependent) {
-    makeAbnormal(dependent, aborter);
-    return true;
-  });
-}
-
 void abortWithDependents(Task& victim, Task* aborter) {
   const std::lock_guard guard(victim.familyLock);  // Also keeps a released victim's record from being freed.
   makeAbnormal(victim, aborter);
   for (Master* master = victim.mastersWithDependents; master != nullptr; master = master->nextWithDependents) {
-    abortFamilies(*master, aborter);
+    forEachDependent(*master, [&](Task& dependent) {
+      makeAbnormal(dependent, aborter);
+      return true;
+    });
   }
 }
 
@@ -67,11 +65,19 @@ Status attend(Task& self, std::uint64_t bytes, const Site* site) {
   return hasStackFor(self, bytes) ? Status::kNormal : raise(self, abi::Check::kStackOverflow, site);
 }
 
+// A dependent that is abnormal already had its own dependents aborted with it, and aborts any later ones itself when it
+// awaits them. To go through them again at each level would make the end of a chain quadratic.
 void abortDependents(Master& master) {
   kernel::interleave({.name = "abort of dependents", .subject = &master}, aborting(*master.owner));
   const std::lock_guard asOneStep(partition.abortLock);
   const std::lock_guard guard(master.owner->familyLock);
-  abortFamilies(master, nullptr);
+  bool wasAbnormal = false;
+  const auto abortDependent = [&](Task& dependent) {
+    wasAbnormal = dependent.abortLevel == kWholeTask;
+    makeAbnormal(dependent, nullptr);
+    return true;
+  };
+  forEachDependent(master, abortDependent, [&](const Task&) { return !wasAbnormal; });
 }
 
 void releaseAborter(Task& self) {
@@ -91,14 +97,20 @@ Status pada_tasks_abort(Task* self, Task* const* tasks, std::uint32_t count, con
   // A victim may need an object that we hold in order to cancel its call, so then we cannot wait for it.
   Task* aborter = self->innermostHeld == nullptr ? self : nullptr;
   kernel::interleave({.name = "abort statement"});
+  AttributeSet* endedAttributes = nullptr;
   partition.abortLock.lock();
   for (Task* victim : std::span(tasks, count)) {
-    if (!terminateIfUnactivated(*victim)) {
+    const LocalNote note(*self, endedAttributes);
+    if (!terminateIfUnactivated(*victim, endedAttributes)) {
       abortWithDependents(*victim, aborter);
     }
   }
   partition.abortLock.unlock();
-  parkUntil(*self, Activity::kAborting, nullptr, site, [&] { return self->outstanding == 0; });
+  {
+    const LocalNote note(*self, endedAttributes);
+    parkUntil(*self, Activity::kAborting, nullptr, site, [&] { return self->outstanding == 0; });
+  }
+  finalizeAttributes(*self, endedAttributes);
   return completeAbort(*self);
 }
 

@@ -3,16 +3,25 @@
 // A task counts as a server from its first terminate alternative on. A master looks at its dependents only when all
 // that are live are servers. If it finds one that is busy, it makes that one its witness and sleeps: the set cannot
 // terminate until the witness becomes idle or ends, and the witness says when it does.
+//
+// Servers that take turns to be busy would have a look at all of them follow each turn. So once a few looks have
+// failed, a master rests after each long one, for many times as long as it took.
 #include "runtime/tasking/dependents.h"
 
+#include <algorithm>
 #include <mutex>
 
 #include "runtime/tasking/abort.h"
+#include "runtime/tasking/delays.h"
 #include "runtime/tasking/lifetime.h"
 #include "runtime/tasking/local_note.h"
 
 namespace pada::tasking {
 namespace {
+
+constexpr std::uint64_t kLooksWithoutRest = 4;
+constexpr std::int64_t kLongestLookWithoutRest = 64;  // In tasks examined.
+constexpr Nanoseconds kRestPerTaskExamined = 2'000;
 
 bool needsALook(const Master& master) { return !master.hasWitness && master.liveDependents == master.liveServers; }
 
@@ -43,14 +52,27 @@ bool isIdle(const Task& task) {
          (task.accepting && task.terminateIsOpen && task.abortLevel == kNotAborted);
 }
 
+// With the task's lock held.
+void makeWitness(Task& task, const Master& watcher) {
+  std::uint32_t distance = 1;
+  for (const Master* master = task.master; master != &watcher; master = master->owner->master) {
+    ++distance;
+  }
+  task.isWitness = true;
+  task.watchingMasters = std::max(task.watchingMasters, distance);
+}
+
 // The tasks are examined one at a time, so one pass could miss a call from a later task to an earlier. The second finds
 // out whether each has stayed idle since the first, in which case there was a moment when all were idle together.
-bool allAreIdle(Master& master) {
+bool allAreIdle(Master& master, std::int64_t& examined) {
   const auto markOrWatch = [&](Task& task) {
     const std::lock_guard guard(task.lock);
     const bool idle = isIdle(task);
     task.idleFor = idle ? &master : nullptr;
-    task.isWitness = task.isWitness || !idle;
+    if (!idle) {
+      makeWitness(task, master);
+    }
+    ++examined;
     return idle;
   };
   const auto isStillMarked = [&](Task& task) {
@@ -68,10 +90,10 @@ bool allAreIdle(Master& master) {
 // All complete together, so none is woken until none is callable. One that a task from outside the master has called
 // meanwhile is spared, and becomes the witness.
 void chooseTerminateAlternatives(Master& master) {
-  forEachDependent(master, [](Task& task) {
+  forEachDependent(master, [&](Task& task) {
     const std::lock_guard guard(task.lock);
     if (!isIdle(task)) {
-      task.isWitness = true;
+      makeWitness(task, master);
       return true;
     }
     task.choseTerminate = true;
@@ -89,6 +111,17 @@ void chooseTerminateAlternatives(Master& master) {
   });
 }
 
+// It only puts off what any schedule may put off, so a checker has no need of it.
+void restAfterLook(Task& self, Master& master, std::int64_t examined) {
+  if (examined <= kLongestLookWithoutRest || kernel::isChecked) {
+    return;
+  }
+  setAlarm(self.alarm, kernel::monotonicTime() + (examined * kRestPerTaskExamined));
+  parkUntil(self, Activity::kAwaiting, &master, nullptr, [&] { return self.alarm.expired || abortIsDue(self); });
+  kernel::disarm(self.alarm);
+  self.alarm.expired = false;
+}
+
 }  // namespace
 
 void addDependent(Task& task) {
@@ -102,6 +135,8 @@ void addDependent(Task& task) {
   if (task.olderSibling != nullptr) {
     task.olderSibling->newerSibling = &task;
   }
+  task.fallbackSetter.store(master.owner->hasSetFallback ? master.owner : master.owner->fallbackSetter.load(),
+                            std::memory_order_relaxed);
   ++master.liveDependents;
   master.hasWitness = false;  // Whatever was settled for the others does not hold for the newcomer.
 }
@@ -129,6 +164,7 @@ void releaseDependent(Task& task) {
 void awaitDependents(Task& self, Master& master) {
   std::unique_lock guard(self.familyLock);
   master.isAwaited = true;
+  std::uint64_t looks = 0;
   for (bool hasAborted = false; master.liveDependents != 0;) {
     if (!hasAborted && abortIsDue(self)) {
       hasAborted = master.hasWitness = true;
@@ -143,13 +179,18 @@ void awaitDependents(Task& self, Master& master) {
       kernel::interleave({.name = "terminate alternatives", .subject = &master});
       guard.lock();
     }
+    std::int64_t examinedInVain = 0;
     if (needsALook(master)) {
       master.hasWitness = true;
-      if (allAreIdle(master)) {
+      if (allAreIdle(master, examinedInVain)) {
         chooseTerminateAlternatives(master);
+        examinedInVain = 0;
       }
     }
     guard.unlock();
+    if (examinedInVain != 0 && ++looks > kLooksWithoutRest) {
+      restAfterLook(self, master, examinedInVain);
+    }
     parkUntil(self, Activity::kAwaiting, &master, nullptr,
               [&] { return std::exchange(self.signalled, false) || (!hasAborted && abortIsDue(self)); });
     guard.lock();
@@ -173,7 +214,7 @@ void freeDependents(Task& self, Master& master) {
 }
 
 void announceIdleness(Task& self) {
-  const bool wasWitness = std::exchange(self.isWitness, false);
+  const std::uint32_t watchingMasters = dischargeWitness(self);
   self.lock.unlock();
   if (!self.isServer) {
     const std::lock_guard guard(self.master->owner->familyLock);
@@ -181,13 +222,16 @@ void announceIdleness(Task& self) {
     ++self.master->liveServers;
     signalIfDue(*self.master);
   }
-  if (wasWitness) {
-    alertAncestors(self);
-  }
+  alertAncestors(self, watchingMasters);
 }
 
-void alertAncestors(const Task& witness) {
-  for (Master* master = witness.master; master != nullptr; master = master->owner->master) {
+std::uint32_t dischargeWitness(Task& task) {
+  task.isWitness = false;
+  return std::exchange(task.watchingMasters, 0);
+}
+
+void alertAncestors(const Task& witness, std::uint32_t watchingMasters) {
+  for (Master* master = witness.master; watchingMasters-- != 0; master = master->owner->master) {
     const std::lock_guard guard(master->owner->familyLock);
     master->hasWitness = false;
     signalIfDue(*master);

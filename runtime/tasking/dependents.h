@@ -19,19 +19,24 @@ void freeDependents(Task& self, Master& master);
 // Tells the masters that care that `self` is at an open terminate alternative, or is a daemon. Takes `self.lock` held
 // and returns with it released.
 void announceIdleness(Task& self);
-void alertAncestors(const Task& witness);
+
+// With its lock held, ends the task's time as a witness, if it is one. The result is for `alertAncestors`.
+std::uint32_t dischargeWitness(Task& task);
+void alertAncestors(const Task& witness, std::uint32_t watchingMasters);
 
 // Visits the master's dependents and all of theirs, newest and outermost first, for as long as `visit` returns true.
 // Needs the family lock of the master's owner. It does not recurse, since tasks may nest deeper than a stack allows.
-template <typename Visit>
-bool forEachDependent(Master& root, Visit visit) {
+//
+// After each visit `entersFamily` is asked, with the task's family lock held, whether its own dependents are wanted.
+template <typename Visit, typename Enters>
+bool forEachDependent(Master& root, Visit visit, Enters entersFamily) {
   bool goesOn = true;
   Master* master = &root;
   for (Task* task = root.newestDependent; (goesOn && task != nullptr) || master != &root;) {
     if (goesOn && task != nullptr) {
       goesOn = visit(*task);
       task->familyLock.lock();
-      if (task->mastersWithDependents == nullptr) {
+      if (task->mastersWithDependents == nullptr || !entersFamily(*task)) {
         task->familyLock.unlock();
         task = task->olderSibling;
       } else {
@@ -49,6 +54,11 @@ bool forEachDependent(Master& root, Visit visit) {
     }
   }
   return goesOn;
+}
+
+template <typename Visit>
+bool forEachDependent(Master& root, Visit visit) {
+  return forEachDependent(root, visit, [](const Task&) { return true; });
 }
 
 }  // namespace pada::tasking

@@ -1,5 +1,10 @@
 // The queues of Priority_Queuing (RM D.4).
+//
+// The calls of one priority are a run, whose first and last name each other by `otherEnd`. A newcomer steps over whole
+// runs, so it takes no more steps than there are priorities.
 #include "runtime/tasking/entry_queue.h"
+
+#include "runtime/tasking/priority_changes.h"
 
 namespace pada::tasking {
 namespace {
@@ -7,26 +12,27 @@ namespace {
 // The trigger of an asynchronous select keeps the priority with which it was made.
 bool followsCaller(const Call& call) { return call.triggers == kNotAborted; }
 
-Call* earliestChanged(const EntryQueue& queue) {
-  Call* earliest = nullptr;
-  Call* call = queue.first;
-  for (std::uint32_t count = 0; count < queue.length; ++count, call = call->next) {
-    const std::uint32_t change = followsCaller(*call) ? call->caller->priorityChange.load() : 0;
-    if (change != 0 && (earliest == nullptr || change < earliest->caller->priorityChange)) {
-      earliest = call;
-    }
+void markRun(Call& oneEnd, Call& otherEnd) {
+  oneEnd.otherEnd = &otherEnd;
+  otherEnd.otherEnd = &oneEnd;
+}
+
+void leaveRun(Call& call) {
+  Call* otherEnd = std::exchange(call.otherEnd, nullptr);
+  if (otherEnd != nullptr && otherEnd != &call) {
+    const bool isFirst = &call == call.target.queue->first || call.previous->priority != call.priority;
+    markRun(isFirst ? *call.next : *call.previous, *otherEnd);
   }
-  return earliest;
 }
 
 }  // namespace
 
 void addByPriority(Call& call) {
   if (followsCaller(call)) {
-    call.caller->priorityChange = 0;
-    call.priority = call.caller->priority;
+    followCaller(call);
   }
   EntryQueue& queue = *call.target.queue;
+  call.otherEnd = &call;
   if (queue.length++ == 0) {
     queue.first = call.next = call.previous = &call;
     return;
@@ -36,17 +42,24 @@ void addByPriority(Call& call) {
     queue.first = &call;
   } else {
     while (before->priority < call.priority) {
-      before = before->previous;
+      before = before->otherEnd->previous;
+    }
+    if (before->priority == call.priority) {
+      markRun(*std::exchange(before->otherEnd, nullptr), call);
     }
   }
   linkAfter(*before, call);
 }
 
-void followPriorityChanges(EntryQueue& queue) {
-  if (partition.priorityChanges == 0) {
-    return;
+void forgetPriority(Call& call) {
+  leaveRun(call);
+  if (followsCaller(call)) {
+    stopFollowingCaller(call);
   }
-  while (Call* call = earliestChanged(queue)) {
+}
+
+void followPriorityChanges(EntryQueue& queue) {
+  while (Call* call = earliestChangedCall(queue)) {
     removeFromQueue(*call);
     addByPriority(*call);
   }

@@ -20,6 +20,7 @@ inline void linkAfter(Call& before, Call& call) {
 }
 
 void addByPriority(Call& call);
+void forgetPriority(Call& call);  // Just before it leaves its queue.
 // A call whose caller's priority was set goes behind those of its new priority. That is done when the queue is next
 // used, since only then is its lock held.
 void followPriorityChanges(EntryQueue& queue);
@@ -40,6 +41,9 @@ inline void addToQueue(Call& call) {
 }
 
 inline void removeFromQueue(Call& call) {
+  if (partition.priorityQueuing) [[unlikely]] {
+    forgetPriority(call);
+  }
   EntryQueue& queue = *call.target.queue;
   if (--queue.length == 0) {
     queue.first = nullptr;

@@ -5,6 +5,7 @@
 #include "runtime/tasking/dependents.h"
 #include "runtime/tasking/entry_queue.h"
 #include "runtime/tasking/lifetime.h"
+#include "runtime/tasking/priority_changes.h"
 #include "runtime/tasking/reports.h"
 
 namespace pada::tasking {
@@ -30,7 +31,7 @@ void pada_execution_time_start() { kernel::measureProcessorTime(); }
 
 Nanoseconds pada_execution_time_clock(const Task* task) { return kernel::processorTime(*task); }
 
-// ---- Ada.Task_Identification and Ada.Task_Attributes
+// ---- Ada.Task_Identification
 
 Task* pada_task_current(Task* self) { return self; }
 
@@ -68,10 +69,7 @@ std::int32_t pada_task_priority(const Task* task) {
 
 void pada_task_set_priority(Task* task, std::int32_t priority) {
   kernel::interleave({.name = "change of a priority"}, {.topic = Topic::kPriorities, .writes = true});
-  task->priority = priority;
-  if (partition.priorityQueuing) {
-    task->priorityChange = ++partition.priorityChanges;
-  }
+  setPriority(*task, priority);
 }
 
 std::int32_t pada_processor_count() { return static_cast<std::int32_t>(kernel::usableProcessors()); }

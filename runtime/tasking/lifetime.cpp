@@ -7,6 +7,7 @@
 #include <new>
 
 #include "runtime/tasking/abort.h"
+#include "runtime/tasking/attributes.h"
 #include "runtime/tasking/calls.h"
 #include "runtime/tasking/dependents.h"
 #include "runtime/tasking/entry_queue.h"
@@ -53,12 +54,10 @@ void reportActivation(Task& task, bool failed) {
 void terminate(Task& task, bool activationFailed) {
   task.stage.store(Stage::kTerminated, std::memory_order_release);
   task.idleFor = nullptr;
-  const bool wasWitness = task.isWitness;
+  const std::uint32_t watchingMasters = dischargeWitness(task);
   refuseCallers(task);
   reportActivation(task, activationFailed);
-  if (wasWitness) {
-    alertAncestors(task);
-  }
+  alertAncestors(task, watchingMasters);
   countOutDependent(task);
 }
 
@@ -149,6 +148,7 @@ void runTask(Task& self) {
     reportDeathOnce(self, status);
     auditEndingTask(self, status);
     runTerminationHandler(self, status);
+    finalizeOwnAttributes(self);
   }
   freeSecondaryStack(self);
   freeSpareCalls(self);
@@ -159,6 +159,7 @@ void runTask(Task& self) {
   terminate(self, failed);
 }
 
+// No task is at hand to finalize its attributes, so they last as long as their instances.
 void failToStartTask(Task& task) {
   task.lock.lock();
   terminate(task, true);
@@ -185,15 +186,27 @@ Stage askForStage(const Task& task) {
   return task.stage;
 }
 
-bool terminateIfUnactivated(Task& task) {
+bool terminateIfUnactivated(Task& task, AttributeSet*& endedAttributes) {
   kernel::interleave({.name = "end of an unactivated task", .subject = &task});
   Stage stage = Stage::kCreated;
   if (!task.stage.compare_exchange_strong(stage, Stage::kCompleted)) {
     return false;
   }
   task.lock.lock();
+  takeAttributes(task, endedAttributes);
   terminate(task, false);
   return true;
+}
+
+void abandonTask(Task& self, Task& task) {
+  AttributeSet* endedAttributes = nullptr;
+  terminateIfUnactivated(task, endedAttributes);
+  if (endedAttributes != nullptr) {
+    const bool mayBePropagating = self.occurrence.identity != nullptr;
+    const LocalNote note(self, self.occurrence.identity);
+    const PreservedOccurrence preserved(self, mayBePropagating ? Status::kPropagating : Status::kNormal);
+    finalizeAttributes(self, endedAttributes);
+  }
 }
 
 extern "C" {
@@ -257,7 +270,7 @@ Status pada_tasks_activate(Task* self, abi::ActivationChain* chain, const Site* 
 void pada_tasks_abandon(Task* self, abi::ActivationChain* chain) {
   for (Task* task = std::exchange(*chain, {}).first; task != nullptr;) {
     const LocalNote note(*self, task->nextInChain);
-    terminateIfUnactivated(*std::exchange(task, task->nextInChain));
+    abandonTask(*self, *std::exchange(task, task->nextInChain));
   }
 }
 

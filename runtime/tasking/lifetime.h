@@ -18,7 +18,9 @@ void completeTask(Task& self);
 // For a program that asks. The answer may be out of date at once.
 Stage askForStage(const Task& task);
 
-// False if the task's activation has been initiated.
-bool terminateIfUnactivated(Task& task);
+// False if the task's activation has been initiated. The caller has to finalize the attributes, once it holds no lock.
+bool terminateIfUnactivated(Task& task, AttributeSet*& endedAttributes);
+// Does both.
+void abandonTask(Task& self, Task& task);
 
 }  // namespace pada::tasking

@@ -25,7 +25,7 @@ void terminateUnactivatedDependents(Task& self, Master& master) {
   self.familyLock.unlock();
   while (unactivated != nullptr) {
     const LocalNote note(self, unactivated->nextInChain);
-    terminateIfUnactivated(*std::exchange(unactivated, unactivated->nextInChain));
+    abandonTask(self, *std::exchange(unactivated, unactivated->nextInChain));
   }
 }
 

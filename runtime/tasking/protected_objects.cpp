@@ -22,12 +22,23 @@ bool comesBefore(const abi::EntryTarget& left, const abi::EntryTarget& right) {
   return std::tie(left.entry->textualOrder, left.member) < std::tie(right.entry->textualOrder, right.member);
 }
 
+// The link of the object's list that leads, or would lead, to the target's queue. A family's queues lie side by side,
+// so within one the search also goes backward from the target, and is short whether its members are few or crowded.
+EntryQueue** linkTo(ProtectedObject& object, const abi::EntryTarget& target) {
+  EntryQueue** link = &object.firstOccupied;
+  EntryQueue* neighbour = target.queue;
+  while (*link != nullptr && *link != target.queue && comesBefore((*link)->first->target, target)) {
+    if ((*link)->first->target.entry == target.entry && (--neighbour)->length != 0) {
+      return &neighbour->nextOccupied;
+    }
+    link = &(*link)->nextOccupied;
+  }
+  return link;
+}
+
 void enqueue(ProtectedObject& object, Call& call) {
   if (EntryQueue& queue = *call.target.queue; queue.length == 0) {
-    EntryQueue** link = &object.firstOccupied;
-    while (*link != nullptr && comesBefore((*link)->first->target, call.target)) {
-      link = &(*link)->nextOccupied;
-    }
+    EntryQueue** link = linkTo(object, call.target);
     queue.nextOccupied = std::exchange(*link, &queue);
     setServiceFlags(object, kHasCallers, 0);
   }
@@ -38,10 +49,7 @@ void enqueue(ProtectedObject& object, Call& call) {
 void dequeue(ProtectedObject& object, Call& call) {
   removeFromQueue(call);
   if (EntryQueue& queue = *call.target.queue; queue.length == 0) {
-    EntryQueue** link = &object.firstOccupied;
-    while (*link != &queue) {
-      link = &(*link)->nextOccupied;
-    }
+    EntryQueue** link = linkTo(object, call.target);
     *link = std::exchange(queue.nextOccupied, nullptr);
     if (object.firstOccupied == nullptr) {
       setServiceFlags(object, 0, kHasCallers);

@@ -94,13 +94,11 @@ void rankArrivals(std::span<Task* const> tasks) {
 void rankPriorityChanges(std::span<Task* const> tasks) {
   std::vector<Task*> changed;
   for (Task* task : tasks) {
-    if (task->ownCall == nullptr) {
-      task->priorityChange = 0;  // Its next call takes its priority anyway.
-    } else if (task->priorityChange != 0) {
+    if (task->priorityChange != 0) {
       changed.push_back(task);
     }
   }
-  std::ranges::sort(changed, {}, [](const Task* task) { return task->priorityChange.load(); });
+  std::ranges::sort(changed, {}, &Task::priorityChange);
   partition.priorityChanges = 0;
   for (Task* task : changed) {
     task->priorityChange = ++partition.priorityChanges;

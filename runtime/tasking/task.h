@@ -75,6 +75,7 @@ struct NoteLink {  // See local_note.h.
   const NoteLink* outer;
 };
 
+struct AttributeSet;
 struct SavedOccurrence;
 struct SecondaryChunk;
 
@@ -103,6 +104,7 @@ struct Call {
   // Guarded by the lock of the target's owner. The queue is a ring; `next` is null outside it.
   Call* next = nullptr;
   Call* previous = nullptr;
+  Call* otherEnd = nullptr;   // Only under Priority_Queuing: see entry_queue.cpp.
   std::uint32_t arrival = 0;  // Only under QueueOrder::kOldest.
 
   Call* outerRendezvous = nullptr;  // The acceptor's.
@@ -123,6 +125,7 @@ struct Task : kernel::Strand {
   std::atomic<std::int32_t> chosenAlternative = 0;  // Negative until a call arrives.
   std::uint32_t alternativeCount = 0;
   std::uint32_t queuedCalls = 0;
+  std::uint32_t watchingMasters = 0;  // Of a witness: how many masters up the farthest is that waits for it.
   const Site* waitSite = nullptr;
   const void* awaited = nullptr;  // The Call, AcceptAlternatives, ProtectedObject or Master, as `activity` says.
   Call* rendezvous = nullptr;     // The innermost; a caller sets it only while `accepting`.
@@ -133,9 +136,6 @@ struct Task : kernel::Strand {
   // The task's own.
   Call* spareCalls = nullptr;
   Call* innermostTrigger = nullptr;
-  std::atomic<std::int32_t> priority = 0;
-  std::atomic<std::uint32_t> priorityChange =
-      0;  // When it was set, until the queued call has followed; otherwise zero.
   Call firstCall;
   tasking::Requeue requeue{};
   const tasking::NoteLink* innermostNote = nullptr;
@@ -144,6 +144,14 @@ struct Task : kernel::Strand {
   tasking::SavedOccurrence* savedOccurrences = nullptr;
   tasking::SecondaryChunk* secondaryChunk = nullptr;
   tasking::SecondaryChunk* spareSecondaryChunk = nullptr;
+
+  // Changed under `priorityLock`. The last three need `changedCallersLock` too, and the links need only that.
+  kernel::SpinLock priorityLock;
+  std::atomic<std::int32_t> priority = 0;
+  Call* followingCall = nullptr;     // The queued call that takes this task's priority.
+  std::uint64_t priorityChange = 0;  // When it was set, until that call has followed; otherwise zero.
+  Task* changedBefore = nullptr;
+  Task* changedAfter = nullptr;
 
   // Guarded by the lock on all parked contenders.
   Task* nextContender = nullptr;
@@ -158,11 +166,13 @@ struct Task : kernel::Strand {
 
   // Guards this task's masters: their dependents, counts and finalizers.
   kernel::SpinLock familyLock;
+  bool hasSetFallback = false;
   Master* mastersWithDependents = nullptr;
 
   // Guarded by the family lock of `master`'s owner.
   Task* olderSibling = nullptr;
   Task* newerSibling = nullptr;
+  std::atomic<Task*> fallbackSetter = nullptr;  // The nearest ancestor with `hasSetFallback`. Read without the lock.
   bool isLive = true;
   bool isServer = false;  // It has reached a terminate alternative at some time, or is a daemon.
   bool isReleased = false;
@@ -172,6 +182,8 @@ struct Task : kernel::Strand {
   bool choseTerminate = false;
   bool completedAbnormally = false;
   bool deathIsReported = false;
+  bool attributesHaveEnded = false;
+  tasking::AttributeSet* attributes = nullptr;
   tasking::Closure specificHandler;
   tasking::Closure fallbackHandler;
   std::uint64_t number = 0;  // Zero until somebody asks.
@@ -207,12 +219,18 @@ struct alignas(128) Partition {
   std::atomic<bool> hasTerminationHandlers = false;
   Closure deliverTermination;  // Set while Ada.Task_Termination is elaborated, before any task can have a handler.
   Closure auditTermination;    // Likewise, by Pada.Obligations.
+  Closure finalizeAttributes;  // Likewise, by Pada.Attribute_Sets.
   std::uint32_t arrivals = 0;
-  std::atomic<std::uint32_t> priorityChanges = 0;
+  std::atomic<std::uint32_t> changedCallerCount = 0;
 
   alignas(64) Master libraryMaster{};
   std::atomic<std::uint64_t> lastTaskNumber = 0;
   kernel::SpinLock abortLock;  // Held while the victims of one abort are made abnormal.
+
+  // See priority_changes.h.
+  kernel::SpinLock changedCallersLock;
+  Task* changedCallers = nullptr;
+  std::uint64_t priorityChanges = 0;
 };
 extern Partition partition;
 

@@ -4,6 +4,7 @@
 
 #include <mutex>
 
+#include "runtime/tasking/dependents.h"
 #include "runtime/tasking/exceptions.h"
 #include "runtime/tasking/local_note.h"
 #include "runtime/tasking/reports.h"
@@ -34,13 +35,29 @@ void writeHandler(Task& task, Closure Task::* handler, Closure value) {
   task.*handler = value;
 }
 
+// Lets the search for a fall-back handler skip the ancestors that have never set one.
+void becomeFallbackSetter(Task& task) {
+  const std::lock_guard guard(task.familyLock);
+  if (std::exchange(task.hasSetFallback, true)) {
+    return;
+  }
+  const auto adopt = [&](Task& dependent) {
+    dependent.fallbackSetter = &task;
+    return true;
+  };
+  for (Master* master = task.mastersWithDependents; master != nullptr; master = master->nextWithDependents) {
+    forEachDependent(*master, adopt, [](const Task& dependent) { return !dependent.hasSetFallback; });
+  }
+}
+
 Closure applicableHandler(Task& self) {
   if (!partition.hasTerminationHandlers) {
     return {};
   }
   Closure handler = readHandler(self, &Task::specificHandler);
-  for (Master* master = self.master; handler.code == nullptr && master != nullptr; master = master->owner->master) {
-    handler = readHandler(*master->owner, &Task::fallbackHandler);
+  for (Task* setter = self.fallbackSetter; handler.code == nullptr && setter != nullptr;
+       setter = setter->fallbackSetter) {
+    handler = readHandler(*setter, &Task::fallbackHandler);
   }
   return handler;
 }
@@ -91,6 +108,9 @@ void pada_termination_set_audit(const Closure* procedure) { partition.auditTermi
 
 void pada_termination_set_handler(Task* task, bool isFallback, const Closure* handler) {
   kernel::interleave({.name = "change of a handler"}, {.topic = Topic::kHandlers, .writes = true});
+  if (isFallback) {
+    becomeFallbackSetter(*task);
+  }
   writeHandler(*task, isFallback ? &Task::fallbackHandler : &Task::specificHandler, *handler);
 }
 
