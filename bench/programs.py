@@ -36,6 +36,7 @@ class Job:
 @dataclass(frozen=True)
 class Sample:
     seconds: float
+    processor_seconds: float
     peak_bytes: int
     lines: list[str]  # The first is the checksum. A workload that times itself adds nanoseconds.
 
@@ -58,7 +59,7 @@ def execute(arguments: list[str], cores: list[int], settings: dict[str, str]) ->
     if status != 0:
         how = f"ended with status {os.waitstatus_to_exitcode(status)}" if in_time else "ran out of time"
         raise Failure(f"'{' '.join(arguments)}' {how}\n{text}".rstrip())
-    return Sample(seconds, usage.ru_maxrss * 1024, text.split())
+    return Sample(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024, text.split())
 
 
 class Programs:
