@@ -15,7 +15,7 @@ kernel::Use changingAttributes(const Task& task, const Task& self) {
 }  // namespace
 
 void takeAttributes(Task& task, AttributeSet*& ended) {
-  if (partition.finalizeAttributes.code == nullptr) {
+  if (!programHasAttributes()) {
     return;
   }
   kernel::noteUse(changingAttributes(task, task));
@@ -37,9 +37,6 @@ void finalizeAttributes(Task& self, AttributeSet* ended) {
 }
 
 void finalizeOwnAttributes(Task& self) {
-  if (partition.finalizeAttributes.code == nullptr) {
-    return;
-  }
   kernel::interleave({.name = "end of attributes", .kind = PointKind::kUse}, changingAttributes(self, self));
   AttributeSet* ended = nullptr;
   self.lock.lock();

@@ -11,6 +11,8 @@ struct AttributeSet {
   AttributeSet* nextEnded;
 };
 
+inline bool programHasAttributes() { return partition.finalizeAttributes.code != nullptr; }
+
 // Moves the task's set, if it has one, to the front of `ended`. The task gets no other. Needs its lock.
 void takeAttributes(Task& task, AttributeSet*& ended);
 

@@ -225,11 +225,6 @@ void announceIdleness(Task& self) {
   alertAncestors(self, watchingMasters);
 }
 
-std::uint32_t dischargeWitness(Task& task) {
-  task.isWitness = false;
-  return std::exchange(task.watchingMasters, 0);
-}
-
 void alertAncestors(const Task& witness, std::uint32_t watchingMasters) {
   for (Master* master = witness.master; watchingMasters-- != 0; master = master->owner->master) {
     const std::lock_guard guard(master->owner->familyLock);

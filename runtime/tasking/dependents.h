@@ -21,7 +21,11 @@ void freeDependents(Task& self, Master& master);
 void announceIdleness(Task& self);
 
 // With its lock held, ends the task's time as a witness, if it is one. The result is for `alertAncestors`.
-std::uint32_t dischargeWitness(Task& task);
+inline std::uint32_t dischargeWitness(Task& task) {
+  task.isWitness = false;
+  return std::exchange(task.watchingMasters, 0);
+}
+
 void alertAncestors(const Task& witness, std::uint32_t watchingMasters);
 
 // Visits the master's dependents and all of theirs, newest and outermost first, for as long as `visit` returns true.

@@ -57,7 +57,9 @@ void terminate(Task& task, bool activationFailed) {
   const std::uint32_t watchingMasters = dischargeWitness(task);
   refuseCallers(task);
   reportActivation(task, activationFailed);
-  alertAncestors(task, watchingMasters);
+  if (watchingMasters != 0) {
+    alertAncestors(task, watchingMasters);
+  }
   countOutDependent(task);
 }
 
@@ -148,7 +150,9 @@ void runTask(Task& self) {
     reportDeathOnce(self, status);
     auditEndingTask(self, status);
     runTerminationHandler(self, status);
-    finalizeOwnAttributes(self);
+    if (programHasAttributes()) {
+      finalizeOwnAttributes(self);
+    }
   }
   freeSecondaryStack(self);
   freeSpareCalls(self);

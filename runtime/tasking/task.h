@@ -145,6 +145,10 @@ struct Task : kernel::Strand {
   tasking::SecondaryChunk* secondaryChunk = nullptr;
   tasking::SecondaryChunk* spareSecondaryChunk = nullptr;
 
+  // Guarded by the lock on all parked contenders.
+  Task* nextContender = nullptr;
+  tasking::Turn turn = tasking::Turn::kInLine;
+
   // Changed under `priorityLock`. The last three need `changedCallersLock` too, and the links need only that.
   kernel::SpinLock priorityLock;
   std::atomic<std::int32_t> priority = 0;
@@ -152,10 +156,6 @@ struct Task : kernel::Strand {
   std::uint64_t priorityChange = 0;  // When it was set, until that call has followed; otherwise zero.
   Task* changedBefore = nullptr;
   Task* changedAfter = nullptr;
-
-  // Guarded by the lock on all parked contenders.
-  Task* nextContender = nullptr;
-  tasking::Turn turn = tasking::Turn::kInLine;
 
   // Activation.
   Task* nextInChain = nullptr;
