@@ -1,4 +1,5 @@
 // Compilation units, their context clauses, and the choice of the main procedure (RM 10.1, 10.2).
+#include "frontend/semantics/holds.h"
 #include "frontend/semantics/semantics.h"
 #include "frontend/syntax/unit_names.h"
 
@@ -307,6 +308,7 @@ const tree::Program* analyze(Library& library, const AnalysisOptions& options, A
     cx.program.mainPriority = static_cast<int>(priority->toDiscrete());
   semantics::noteMainStorageSize(cx);
   orderElaboration(cx, *main);
+  dropNeedlessHolds(cx);
   return &cx.program;
 }
 
