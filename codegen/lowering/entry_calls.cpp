@@ -205,29 +205,37 @@ void callEntry(Emitter& e, const tree::Call& call) {
   conclude(e, prepared);
 }
 
+// The temporaries of the call end with it, and not with the select (RM 7.6.1(3)).
 void lowerTimedCall(Emitter& e, const tree::TimedCall& statement) {
-  const PreparedCall prepared = prepare(e, *statement.call);
-  const tree::Delay* delay = statement.delay;
-  Value* time = delay != nullptr ? scalar(e, *delay->time) : e.wide(0);
-  Value* outcome = issue(e, *statement.call, prepared, [&] {
-    return PADA_RUNTIME(e, pada_entry_call, e.self(), prepared.target, prepared.parameters,
-                        e.code(delay != nullptr ? waitFor(*delay) : abi::Wait::kNever), time,
-                        e.site(statement.call->span));
-  });
-  propagateIf(e, hasOutcome(e, outcome, CallOutcome::kPropagating));
+  const Destination* served = newDestination(e, "served");
   const Destination* after = newDestination(e, "end_select");
-  e.when(hasOutcome(e, outcome, CallOutcome::kServed), [&] {
-    conclude(e, prepared);
-    lowerStatements(e, statement.whenServed);
-    jump(e, *after);
+  withTemporaries(e, [&] {
+    const PreparedCall prepared = prepare(e, *statement.call);
+    const tree::Delay* delay = statement.delay;
+    Value* time = e.wide(0);
+    if (delay != nullptr) withTemporaries(e, [&] { time = scalar(e, *delay->time); });
+    Value* outcome = issue(e, *statement.call, prepared, [&] {
+      return PADA_RUNTIME(e, pada_entry_call, e.self(), prepared.target, prepared.parameters,
+                          e.code(delay != nullptr ? waitFor(*delay) : abi::Wait::kNever), time,
+                          e.site(statement.call->span));
+    });
+    propagateIf(e, hasOutcome(e, outcome, CallOutcome::kPropagating));
+    e.when(hasOutcome(e, outcome, CallOutcome::kServed), [&] {
+      conclude(e, prepared);
+      jump(e, *served);
+    });
   });
   lowerStatements(e, statement.otherwise);
+  e.builder.CreateBr(after->block);
+  e.builder.SetInsertPoint(served->block);
+  lowerStatements(e, statement.whenServed);
   e.continueAt(after->block);
 }
 
-void lowerAsynchronousSelect(Emitter& e, const tree::AsynchronousSelect& statement) {
+// Up to the triggering alternative's statements, or else to `after`.
+static void lowerTriggerAndAbortablePart(Emitter& e, const tree::AsynchronousSelect& statement,
+                                         const Destination& after) {
   const Destination* triggered = newDestination(e, "triggered");
-  const Destination* after = newDestination(e, "end_select");
   const auto follow = [&e, triggered](Value* outcome) {
     jumpIf(e, hasOutcome(e, outcome, CallOutcome::kServed), *triggered);
     propagateIf(e, hasOutcome(e, outcome, CallOutcome::kPropagating));
@@ -251,9 +259,14 @@ void lowerAsynchronousSelect(Emitter& e, const tree::AsynchronousSelect& stateme
     };
     lowerStatements(e, statement.abortablePart);
   });
-  e.builder.CreateBr(after->block);
-  e.builder.SetInsertPoint(triggered->block);
+  jump(e, after);
+  e.continueAt(triggered->block);
   conclude(e, prepared);
+}
+
+void lowerAsynchronousSelect(Emitter& e, const tree::AsynchronousSelect& statement) {
+  const Destination* after = newDestination(e, "end_select");
+  withTemporaries(e, [&] { lowerTriggerAndAbortablePart(e, statement, *after); });
   lowerStatements(e, statement.whenTriggered);
   e.continueAt(after->block);
 }
