@@ -151,6 +151,7 @@ struct Entry {
   Status (*body)(Task* self, void* link, ProtectedObject* object, std::int64_t member, void* parameters, Task* caller);
   std::uint32_t textualOrder;
   std::uint32_t isFamily;
+  bool queuingOpensNothing;  // All the barriers of its protected type read only what a protected action changes.
 };
 
 // The entry named by a call, a requeue or an accept. The runtime copies what it keeps.

@@ -4,6 +4,7 @@
 //
 // The runtime is called only to wait, or when a call is queued that the change of state may have freed.
 #include "codegen/lowering/annotator.h"
+#include "codegen/lowering/barriers.h"
 #include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
 #include "codegen/stack/marks.h"
@@ -146,7 +147,8 @@ llvm::Constant* entryDescriptor(Emitter& e, const tree::Subprogram& entry) {
   descriptor = e.constantRecord(
       {e.text(entryName(entry)), entry.family != nullptr ? literalsOf(e, entry.family->shape()) : e.null(),
        isProtected ? barrierFunction(e, entry) : e.null(), isProtected ? entryBodyFunction(e, entry) : e.null(),
-       e.builder.getInt32(order), e.builder.getInt32(entry.family != nullptr ? 1 : 0)});
+       e.builder.getInt32(order), e.builder.getInt32(entry.family != nullptr ? 1 : 0),
+       e.builder.getInt8(isProtected && barriersReadOnlyComponents(shape) ? 1 : 0)});
   return descriptor;
 }
 

@@ -260,8 +260,7 @@ extern "C" {
   }
   address(*call, *target, parameters);
   observe(CallEvent::kMade, *call);
-  queueOwnCall(*self, *call);
-  endProtectedAction(*self, object);
+  queueOwnCallAndLeave(*self, *call);
   waitFor(*self, *call, Until::kOver, nullptr);
   const bool isServed = outcomeOf(*self, *call) == CallOutcome::kServed;
   return kernel::returnFromWait(*self, isServed ? Status::kNormal : Status::kPropagating);

@@ -136,9 +136,7 @@ void removeCancelledCall(ProtectedObject& object, Call& call) {
   }
 }
 
-}  // namespace
-
-[[gnu::flatten]] void queueOwnCall(Task& self, Call& call) {
+void queueOwnCall(Task& self, Call& call) {
   std::unique_lock guard(self.lock, std::defer_lock);
   if (partition.hasAborters) [[unlikely]] {
     guard.lock();
@@ -152,6 +150,18 @@ void removeCancelledCall(ProtectedObject& object, Call& call) {
   }
 }
 
+// For an action that has only queued or cancelled a call. The barriers of the occupied queues were closed when it
+// began. If they cannot read a 'Count they are closed still, and need not be evaluated again (RM 9.5.3).
+void endActionOnQueues(Task& self, ProtectedObject& object, bool opensNothing) {
+  if (opensNothing) {
+    unlockObject(self, object);
+  } else {
+    endProtectedAction(self, object);
+  }
+}
+
+}  // namespace
+
 [[gnu::flatten]] void endProtectedAction(Task& self, ProtectedObject& object) {
   while (Call* call = selectCall(self, object)) {
     const LocalNote note(self, call);
@@ -162,14 +172,22 @@ void removeCancelledCall(ProtectedObject& object, Call& call) {
   unlockObject(self, object);
 }
 
+[[gnu::flatten]] void queueOwnCallAndLeave(Task& self, Call& call) {
+  ProtectedObject& object = objectOf(call);
+  const bool opensNothing = call.target.entry->queuingOpensNothing;
+  queueOwnCall(self, call);
+  endActionOnQueues(self, object, opensNothing);
+}
+
 void callObject(Task& self, Call& call) {
   const LocalNote note(self, &call);
   ProtectedObject& object = objectOf(call);
   lockObject(self, object, call.site);
-  if (!serveIfOpen(self, object, call)) {
-    queueOwnCall(self, call);
+  if (serveIfOpen(self, object, call)) {
+    endProtectedAction(self, object);
+  } else {
+    queueOwnCallAndLeave(self, call);
   }
-  endProtectedAction(self, object);
 }
 
 // The new protected action runs inside the old one, so nobody sees the call between the two objects. A chain of
@@ -211,8 +229,9 @@ void cancelOnObject(Task& self, Call& call) {
   }
   linkHeldObject(self, object);
   removeCancelledCall(object, call);
+  const bool opensNothing = call.target.owner == &object && call.target.entry->queuingOpensNothing;
   self.lock.unlock();
-  endProtectedAction(self, object);  // 'Count has changed.
+  endActionOnQueues(self, object, opensNothing);
 }
 
 extern "C" {

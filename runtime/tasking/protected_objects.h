@@ -13,7 +13,7 @@ void callObject(Task& self, Call& call);
 void requeueOnObject(Task& self, Call& call, const Site* site);
 
 // These two need the object held.
-void queueOwnCall(Task& self, Call& call);
+void queueOwnCallAndLeave(Task& self, Call& call);
 void endProtectedAction(Task& self, ProtectedObject& object);
 
 // Tries once to cancel a cancellable call. Takes `self.lock` held and returns with it released.
