@@ -14,7 +14,7 @@ namespace pada::checker {
 namespace {
 
 // Raise it when the rules get other points, or steps change in any other way that the sites do not show.
-constexpr std::string_view kRevisionOfSteps = "2";
+constexpr std::string_view kRevisionOfSteps = "3";
 
 std::string hashOf(llvm::StringRef text) { return fmt::format("{:016x}", llvm::xxh3_64bits(text)); }
 

@@ -211,7 +211,7 @@ void defineCheck(CLI::App& app, CheckCommand& check) {
   addLimit(command, "--max-time", "SECONDS", 0.001, 1e9, "Give up after so long",
            [&check](double seconds) { check.options.limits.seconds = seconds; });
   addLimit(command, "--max-memory", "MIB", Count{1}, Count{1} << 40,
-           "Give up at so much (default: half of the machine's)",
+           "Give up at so much (default: half of the machine's or the container's)",
            [&check](Count size) { check.options.limits.bytes = size << 20; });
   CLI::Option* random = addLimit(command, "--random", "N", Count{1}, kMost, "Try so many random schedules instead",
                                  [&check](Count count) { check.options.sampling.schedules = count; });

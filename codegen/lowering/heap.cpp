@@ -78,7 +78,8 @@ void deallocate(Emitter& e, const Place& pointer) {
     Value* status = e.code(abi::Status::kNormal);
     if (prefix != 0) status = PADA_RUNTIME(e, pada_finalizer_run, e.self(), storage);
     if (designated.type->mayContainTasks()) releaseTasks(e, designatedPlace(e, address, designated));
-    PADA_RUNTIME(e, pada_deallocate, e.self(), storage);
+    // A container refuses to be finalized while a reference to it exists, and that reference still needs its storage.
+    e.when(e.builder.CreateIsNull(status), [&] { PADA_RUNTIME(e, pada_deallocate, e.self(), storage); });
     store(e, pointer, e.null());
     require(e, e.builder.CreateIsNull(status), abi::Check::kAdjustOrFinalizeRaised, designated.span);
   });

@@ -72,7 +72,10 @@ void pada_task_set_priority(Task* task, std::int32_t priority) {
   setPriority(*task, priority);
 }
 
-std::int32_t pada_processor_count() { return static_cast<std::int32_t>(kernel::usableProcessors()); }
+std::int32_t pada_processor_count() {
+  static const auto kCount = static_cast<std::int32_t>(kernel::usableProcessors());  // Asking reads several files.
+  return kCount;
+}
 
 }  // extern "C"
 }  // namespace pada::tasking

@@ -165,6 +165,7 @@ void runTask(Task& self) {
 
 // No task is at hand to finalize its attributes, so they last as long as their instances.
 void failToStartTask(Task& task) {
+  task.activator->aStartFailed = true;
   task.lock.lock();
   terminate(task, true);
 }
@@ -266,7 +267,9 @@ Status pada_tasks_activate(Task* self, abi::ActivationChain* chain, const Site* 
   startActivations(*self, std::exchange(*chain, {}).first);
   parkUntil(*self, Activity::kActivating, nullptr, site, [&] { return self->outstanding == 0; });
   if (self->anActivationFailed) {
-    status = raise(*self, abi::pada_tasking_error, "a task failed during its activation", site);
+    const char* message = self->aStartFailed.exchange(false) ? "out of memory or threads, so a task could not start"
+                                                             : "a task failed during its activation";
+    status = raise(*self, abi::pada_tasking_error, message, site);
   }
   return completeAbort(*self, status);
 }

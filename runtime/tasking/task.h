@@ -163,6 +163,7 @@ struct Task : kernel::Strand {
   const Task* creator = nullptr;
   std::atomic<std::uint32_t> outstanding = 0;  // Activations or cancellations that this task waits for.
   std::atomic<bool> anActivationFailed = false;
+  std::atomic<bool> aStartFailed = false;  // For want of a stack or a thread.
 
   // Guards this task's masters: their dependents, counts and finalizers.
   kernel::SpinLock familyLock;

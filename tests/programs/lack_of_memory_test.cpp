@@ -58,6 +58,14 @@ TEST_P(LackOfMemory, IsStorageErrorInTheLibraryToo) {
   EXPECT_EQ(outcome.output, "refused\n");
 }
 
+TEST_P(LackOfMemory, IsTheMessageOfATaskThatCannotStart) {
+  const Outcome outcome = runInLittleSpace(
+      "declare task type Idler with Storage_Size => 2**30; "
+      "task body Idler is begin null; end; Huge : Idler; begin null; end;");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.errors, HasSubstr("TASKING_ERROR : out of memory"));
+}
+
 TEST_P(LackOfMemory, IsNotCalledADeadlock) {
   for (const char* statements :
        {"loop Newest := new Waiter; end loop;", "Newest := new Waiter; Exhaust;",
