@@ -254,6 +254,7 @@ struct Program {
   bool priorityQueuing;
   bool detectBlocking;
   bool hasNoAbortStatement;       // Nor any call of Abort_Task.
+  bool hasNoForeignCall;          // Nor any other way to change the rounding mode.
   std::uint64_t mainStorageSize;  // Zero if none is stated.
 };
 

@@ -27,10 +27,11 @@ void writeEntryPoint(Emitter& e, llvm::Function* environment) {
   const tree::Program& program = e.program;
   const bool hasAborters =
       e.module.getFunction("pada_tasks_abort") != nullptr || e.module.getFunction("pada_task_abort") != nullptr;
+  const bool callsC = e.module.getFunction("pada_foreign_begin") != nullptr;
   llvm::Constant* descriptor = e.constantRecord(
       {environment, e.text(program.main->name), llvm::ConstantInt::getSigned(b.getInt32Ty(), program.mainPriority),
        b.getInt8(program.priorityQueuing ? 1 : 0), b.getInt8(program.detectBlocking ? 1 : 0),
-       b.getInt8(hasAborters ? 0 : 1), e.bytes(program.mainStorageSize)});
+       b.getInt8(hasAborters ? 0 : 1), b.getInt8(callsC ? 0 : 1), e.bytes(program.mainStorageSize)});
   auto* type = llvm::FunctionType::get(b.getInt32Ty(), {b.getInt32Ty(), e.pointerType}, false);
   auto* entryPoint = llvm::Function::Create(type, llvm::Function::ExternalLinkage, "main", e.module);
   b.SetInsertPoint(BasicBlock::Create(e.module.getContext(), "", entryPoint));

@@ -197,7 +197,7 @@ void runFibers(context::transfer_t transfer) {
   Strand* strand = static_cast<Worker*>(transfer.data)->current.load(std::memory_order_relaxed);
   const Stack stack{.base = strand->stack, .size = stackSizeFor(strand->stackSize)};
   for (;;) {
-    if (std::fegetround() != strand->firstRounding) [[unlikely]] {
+    if (client.mayChangeRounding && std::fegetround() != strand->firstRounding) [[unlikely]] {
       std::fesetround(strand->firstRounding);
     }
     client.run(*strand);
@@ -270,7 +270,9 @@ bool open(std::uint32_t workers, const Client& newClient) {
 
 // As a thread does, a fiber starts with its starter's rounding mode. Each switch then saves it.
 void start(Strand& strand) {
-  strand.firstRounding = static_cast<std::int16_t>(std::fegetround());
+  if (client.mayChangeRounding) {
+    strand.firstRounding = static_cast<std::int16_t>(std::fegetround());
+  }
   fibers::resumeLater(strand);
 }
 

@@ -57,10 +57,12 @@ struct Client {
   void (*run)(Strand& self);            // Calls `retire` before it lets the strand be freed.
   void (*failToStart)(Strand& strand);  // In place of `run`, for want of a stack or thread. It must not park.
 
-  // These are called on no strand. Each gives a report for standard error, or nothing.
+  // These are called on no strand. The first two give a report for standard error, or nothing.
   std::string (*describeTasks)();
   std::string (*findWaitCycles)();  // Those that it has not given before.
   runtime::Ending (*endStandstill)();
+
+  bool mayChangeRounding;
 };
 
 // Runs `first`, and whatever it starts, until `finish` is called or nothing can move. Returns the exit status.

@@ -89,7 +89,8 @@ extern "C" int pada_start(const abi::Program* program, int argumentCount, char**
                                     .failToStart = failToStart,
                                     .describeTasks = describeTasks,
                                     .findWaitCycles = findWaitCycles,
-                                    .endStandstill = endStandstill});
+                                    .endStandstill = endStandstill,
+                                    .mayChangeRounding = !program->hasNoForeignCall});
 }
 
 }  // namespace pada::tasking
