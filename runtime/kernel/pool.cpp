@@ -75,7 +75,9 @@ bool addSearcher(std::unique_lock<std::mutex>& guard) {
     wakeSleeper(permit);
     return true;
   }
+  const std::uint32_t carriers = state.loose + census.awake;
   guard.unlock();
+  expectSleepers(carriers);
   if (startThread(state.work, &worker, kSchedulerStackSize)) {
     return true;
   }

@@ -5,6 +5,7 @@
 #include <poll.h>
 #include <pthread.h>
 #include <sched.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -32,6 +33,19 @@ void sleepWhileZero(std::atomic<std::uint32_t>& word, Nanoseconds timeout) {
 }
 
 void wakeSleeper(std::atomic<std::uint32_t>& word) { syscall(SYS_futex, &word, FUTEX_WAKE_PRIVATE, 1); }
+
+// Since 6.17 Linux sizes a process's table of sleepers by its processors, and each wake-up searches one chain of it.
+// Older versions refuse the request.
+void expectSleepers(std::uint32_t count) {
+  constexpr int kFutexHash = 78;
+  constexpr unsigned long kSetSlots = 1;
+  constexpr std::uint32_t kGrowth = 8;
+  static constinit std::atomic<std::uint32_t> provided = 1024;
+  std::uint32_t slots = provided.load(std::memory_order_relaxed);
+  if (count > slots && provided.compare_exchange_strong(slots, kGrowth * slots)) {
+    prctl(kFutexHash, kSetSlots, static_cast<unsigned long>(kGrowth) * slots, 0UL, 0UL);
+  }
+}
 
 void sleepFor(Nanoseconds duration) {
   timespec rest = toTimespec(duration);

@@ -22,6 +22,8 @@ inline constexpr std::size_t kStackReserve = abi::kUncheckedStack + (std::size_t
 void sleepWhileZero(std::atomic<std::uint32_t>& word, Nanoseconds timeout = kEndOfTime);
 void wakeSleeper(std::atomic<std::uint32_t>& word);  // Harmless if the word has been freed.
 
+void expectSleepers(std::uint32_t count);  // So many threads exist, and may all sleep at once.
+
 void sleepFor(Nanoseconds duration);
 
 bool startThread(void* (*function)(void*), void* argument, std::size_t stackSize);

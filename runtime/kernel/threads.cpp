@@ -20,6 +20,7 @@ constexpr int kSpinsBeforeSleeping = 200;
 Client client;
 std::uint32_t processors = 1;
 std::atomic<std::uint32_t> active = 0;
+std::atomic<std::uint32_t> living = 0;
 
 void deactivate() {
   if (--active == 0) {
@@ -35,6 +36,7 @@ void* runThread(void* argument) {
   pthread_getcpuclockid(pthread_self(), &clock);
   self.processorClock.store(clock, std::memory_order_relaxed);
   client.run(self);
+  --living;
   deactivate();
   return nullptr;
 }
@@ -48,7 +50,9 @@ void open(const Client& newClient) {
 
 void start(Strand& strand) {
   ++active;
+  expectSleepers(++living);
   if (!startThread(runThread, &strand, stackSizeFor(strand.stackSize) + kThreadOverhead)) {
+    --living;
     noteLackOfMemory();
     client.failToStart(strand);
     deactivate();
