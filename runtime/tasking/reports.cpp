@@ -111,10 +111,13 @@ bool standsStillForLackOfMemory() {
   return isUnhandled || kernel::isShortOfMemory();
 }
 
+const char* noteOnMemory() {
+  return kernel::hasLackedMemory() ? "pada: note: the program had run out of memory earlier\n" : "";
+}
+
 void reportDeadlock() {
   constexpr const char* kHeading = "pada: deadlock: no task can ever run again";
-  const char* note = kernel::hasLackedMemory() ? "pada: note: the program had run out of memory earlier\n" : "";
-  print([&] { return kHeading + ("\n" + allTasks()) + note; }, kHeading);
+  print([&] { return kHeading + ("\n" + allTasks()) + noteOnMemory(); }, kHeading);
 }
 
 void reportStandstillForLackOfMemory() {
@@ -180,8 +183,13 @@ void reportDeath(const Task& self) {
       self.occurrence.identity->name);
 }
 
+// It needs no memory. A lack of that may have become another exception on the way, as it does in Adjust.
 void reportEnvironmentFailure(const Task& self) {
-  print([&] { return "\nraised " + summaryOf(self.occurrence) + "\n"; }, self.occurrence.identity->name);
+  const abi::Occurrence& occurrence = self.occurrence;
+  const bool isExplained = occurrence.identity == &abi::pada_storage_error;
+  std::fprintf(stderr, "\nraised %s%s", occurrence.identity->name, occurrence.messageLength == 0 ? "" : " : ");
+  std::fwrite(occurrence.message.data(), 1, occurrence.messageLength, stderr);
+  std::fprintf(stderr, "\n%s", isExplained ? "" : noteOnMemory());
 }
 
 void reportEnvironmentAbort() {

@@ -66,6 +66,11 @@ TEST_P(LackOfMemory, IsTheMessageOfATaskThatCannotStart) {
   EXPECT_THAT(outcome.errors, HasSubstr("TASKING_ERROR : out of memory"));
 }
 
+TEST_P(LackOfMemory, IsToldWhenItHasBecomeAnotherException) {
+  const Outcome outcome = runInLittleSpace(R"(Exhaust; exception when others => raise Program_Error with "why";)");
+  EXPECT_EQ(outcome.errors, "\nraised PROGRAM_ERROR : why\npada: note: the program had run out of memory earlier\n");
+}
+
 TEST_P(LackOfMemory, IsNotCalledADeadlock) {
   for (const char* statements :
        {"loop Newest := new Waiter; end loop;", "Newest := new Waiter; Exhaust;",
