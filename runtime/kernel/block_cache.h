@@ -36,6 +36,7 @@ class BlockCache {
       freeBlock(block);
     } else if (static_cast<Spare*>(block)->keeper != this || !isSpare(block, steps)) {
       keep(block, steps);
+      misses_[steps] = 0;
     }
   }
 
@@ -59,7 +60,8 @@ class BlockCache {
   }
 
   // A size that is much in demand comes in rows. One by one, task records would alternate with the program's task
-  // objects, which it seldom frees, and no page of them could ever go back to the system.
+  // objects, which it seldom frees, and no page of them could ever go back to the system. A size that is also being
+  // freed is only moving among the workers, and rows of it would fill all their caches.
   [[gnu::noinline]] bool refill(std::size_t steps) {
     if (++misses_[steps] < kRowLength) {
       return false;

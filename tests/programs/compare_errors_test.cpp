@@ -23,7 +23,7 @@ procedure Design is
       end loop;
    end Flood;
 )" + declarations + "\nbegin\n" + statements + "\nend Design;\n");
-  return run({{"sh", "-c", limits + R"(exec "$0" compare "$1" --workers 1,2 --runs 1)", kPada, design}});
+  return run({{"sh", "-c", limits + R"(exec "$0" compare "$1" --tasks fibers,threads --runs 1)", kPada, design}});
 }
 
 TEST(CompareErrors, AFailureShowsTheLastLines) {
