@@ -56,6 +56,8 @@ WORKLOADS = [
     Workload("table 100000", 500_000, "meal", 1, "table 1000000", 1.5),
     Workload("cancel 50000", 50_000, "aborted select", 30),
     Workload("compute 500", 1, "whole run", 1),
+    Workload("c_call 100000000", 100_000_000, "short call of C", 0.25),
+    Workload("sleepers 5000", 1, "whole run", 0.8),
 ]
 
 
