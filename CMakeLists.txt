@@ -44,6 +44,7 @@ find_package(Threads REQUIRED)
 find_package(fmt 9 REQUIRED)
 include(cmake/llvm.cmake)
 
+add_subdirectory(support)
 add_subdirectory(frontend)
 add_subdirectory(codegen)
 add_subdirectory(runtime)

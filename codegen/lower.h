@@ -2,7 +2,7 @@
 #pragma once
 
 #include "codegen/annotations.h"
-#include "frontend/diagnostics.h"
+#include "frontend/diagnostics/diagnostics.h"
 #include "frontend/library.h"
 
 namespace llvm {

@@ -18,7 +18,7 @@
 #include "codegen/poll_thinning.h"
 #include "codegen/stack/bounds.h"
 #include "codegen/stack/small_stacks.h"
-#include "frontend/diagnostics.h"
+#include "frontend/diagnostics/diagnostics.h"
 
 namespace pada::codegen {
 namespace {

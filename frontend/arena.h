@@ -40,36 +40,4 @@ class Arena {
   std::vector<std::pair<void*, void (*)(void*)>> destructors_;
 };
 
-// The root of a family of nodes told apart by `kind`.
-template <typename KindEnum>
-struct Node {
-  using Kind = KindEnum;
-  Kind kind;
-
-  template <typename T>
-  [[nodiscard]] bool is() const {
-    return kind == T::kKind;
-  }
-  // Null if the node is of another kind.
-  template <typename T>
-  [[nodiscard]] const T* as() const {
-    return is<T>() ? static_cast<const T*>(this) : nullptr;
-  }
-  template <typename T>
-  [[nodiscard]] T* as() {
-    return is<T>() ? static_cast<T*>(this) : nullptr;
-  }
-  // For a node whose kind has been tested.
-  template <typename T>
-  [[nodiscard]] const T& to() const {
-    return static_cast<const T&>(*this);
-  }
-};
-
-template <typename Root, typename Root::Kind Which>
-struct NodeOf : Root {
-  static constexpr auto kKind = Which;
-  NodeOf() { this->kind = Which; }
-};
-
 }  // namespace pada

@@ -20,7 +20,7 @@
 #include "frontend/substitution.h"
 #include "frontend/syntax/parser.h"
 #include "frontend/syntax/unit_names.h"
-#include "frontend/unicode.h"
+#include "support/unicode.h"
 
 namespace pada {
 namespace {
@@ -47,13 +47,13 @@ bool declares(const syntax::Decl& declaration, std::string_view key) {
   using namespace syntax;
   const auto isKey = [&](const Identifier& name) { return name.key == key; };
   switch (declaration.kind) {
-    case DeclKind::kObject: return std::ranges::any_of(declaration.to<Object>().names, isKey);
-    case DeclKind::kNumber: return std::ranges::any_of(declaration.to<NamedNumber>().names, isKey);
-    case DeclKind::kException: return std::ranges::any_of(declaration.to<Exception>().names, isKey);
-    case DeclKind::kSubtype: return isKey(declaration.to<Subtype>().name);
-    case DeclKind::kRenaming: return isKey(declaration.to<Renaming>().name.identifier);
+    case DeclKind::kObject: return std::ranges::any_of(cast<Object>(declaration).names, isKey);
+    case DeclKind::kNumber: return std::ranges::any_of(cast<NamedNumber>(declaration).names, isKey);
+    case DeclKind::kException: return std::ranges::any_of(cast<Exception>(declaration).names, isKey);
+    case DeclKind::kSubtype: return isKey(cast<Subtype>(declaration).name);
+    case DeclKind::kRenaming: return isKey(cast<Renaming>(declaration).name.identifier);
     case DeclKind::kType:
-      return isKey(declaration.to<Type>().name) || std::ranges::any_of(declaration.to<Type>().literals, isKey);
+      return isKey(cast<Type>(declaration).name) || std::ranges::any_of(cast<Type>(declaration).literals, isKey);
     default: return isKey(unitNameOf(declaration).value_or(UnitName{}).identifier);
   }
 }
@@ -131,7 +131,7 @@ struct Library::State {
     if (known == nullptr) {
       known = &unit;
     } else {
-      report.error(nameSpan(unit), "unit '{}' is given twice", nameSpan(unit).text())
+      report.error("duplicate-unit", nameSpan(unit), "unit '{}' is given twice", nameSpan(unit).text())
           .note(nameSpan(*known), "it is also here");
     }
   }
@@ -187,7 +187,7 @@ struct Library::State {
 
   static bool isComplete(const Resolution& resolution) {
     return resolution.parts[kBody] != nullptr &&
-           (resolution.parts[kDeclaration] != nullptr || resolution.parts[kBody]->item->is<syntax::Subprogram>());
+           (resolution.parts[kDeclaration] != nullptr || isa<syntax::Subprogram>(resolution.parts[kBody]->item));
   }
 
   void seek(const std::string& name, Part wanted) {
@@ -226,7 +226,7 @@ struct Library::State {
   // Null after an error.
   const Unit* renamingFor(const Substitution& given) {
     const auto refuse = [&](const std::string& reason) -> const Unit* {
-      diagnostics.error({}, "--use {}={}: {}", given.unit, given.other, reason);
+      diagnostics.error("bad-substitution", {}, "--use {}={}: {}", given.unit, given.other, reason);
       return nullptr;
     };
     const std::string name = foldCase(given.unit);
@@ -270,7 +270,9 @@ void Library::addFile(const std::string& path) {
     for (const Unit* unit : parts) {
       if (unit == nullptr) continue;
       State::record(resolution.parts, *unit, state.diagnostics);
-      if (isTaken) state.diagnostics.error(nameSpan(*unit), "a unit of the standard library cannot be replaced");
+      if (isTaken)
+        state.diagnostics.error("standard-unit-replaced", nameSpan(*unit),
+                                "a unit of the standard library cannot be replaced");
     }
     state.hasSyntaxErrors |= isTaken;
   }
@@ -295,7 +297,7 @@ void Library::substitute(const std::vector<Substitution>& substitutions) {
 
 void Library::reportUnusedSubstitutions() {
   for (const auto& [name, spelling] : state_->unusedSubstitutions) {
-    state_->diagnostics.error({}, "--use: the program does not name the unit '{}'", spelling);
+    state_->diagnostics.error("unused-substitution", {}, "--use: the program does not name the unit '{}'", spelling);
   }
 }
 
@@ -311,7 +313,7 @@ std::vector<std::string> Library::standardUnitsDeclaring(std::string_view key) {
     for (const auto& [fullKey, parts] : state_->parse(state_->read(path, true)).partsByName) {
       const Unit* unit = parts[kDeclaration] != nullptr ? parts[kDeclaration] : parts[kBody];
       if (unit == nullptr || unit->isPrivate) continue;
-      const auto* package = unit->item->as<syntax::Package>();
+      const auto* package = dyn_cast<syntax::Package>(unit->item);
       const auto declaresKey = [&](const syntax::Decl* declaration) { return declares(*declaration, key); };
       if (fullKey == key || declaresKey(unit->item) ||
           (package != nullptr && std::ranges::any_of(package->visiblePart, declaresKey))) {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "frontend/arena.h"
-#include "frontend/diagnostics.h"
+#include "frontend/diagnostics/diagnostics.h"
 #include "frontend/syntax/declarations.h"
 
 namespace pada {

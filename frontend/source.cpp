@@ -6,7 +6,7 @@
 #include <optional>
 #include <utility>
 
-#include "frontend/unicode.h"
+#include "support/unicode.h"
 
 namespace pada {
 namespace {

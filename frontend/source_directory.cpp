@@ -12,7 +12,7 @@
 #include <memory>
 
 #include "frontend/limits.h"
-#include "frontend/unicode.h"
+#include "support/unicode.h"
 
 namespace pada {
 namespace {
@@ -33,7 +33,7 @@ bool hasSourceExtension(std::string_view path) {
 
 std::optional<std::string> readSource(const std::string& path, Diagnostics& diagnostics) {
   const auto refuse = [&](std::string_view reason) {
-    diagnostics.error({}, "cannot read '{}': {}", path, reason);
+    diagnostics.error("unreadable-file", {}, "cannot read '{}': {}", path, reason);
     return std::nullopt;
   };
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);

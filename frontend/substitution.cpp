@@ -11,7 +11,7 @@ namespace pada {
 namespace {
 
 const char* keywordOf(const syntax::Decl& unit) {
-  const auto* subprogram = unit.as<syntax::Subprogram>();
+  const auto* subprogram = dyn_cast<syntax::Subprogram>(&unit);
   if (subprogram == nullptr) return "package";
   return subprogram->profile.result != nullptr ? "function" : "procedure";
 }
@@ -35,7 +35,7 @@ std::string profileText(const syntax::Profile& profile) {
 std::string contextText(const syntax::Unit& unit) {
   std::string text;
   for (const syntax::Decl* clause : unit.context) {
-    if (!clause->is<syntax::Pragma>()) text += fmt::format("{}\n", clause->span.text());
+    if (!isa<syntax::Pragma>(clause)) text += fmt::format("{}\n", clause->span.text());
   }
   return text;
 }
@@ -45,23 +45,23 @@ std::string contextText(const syntax::Unit& unit) {
 bool mentions(const syntax::Unit* unit, std::string_view fullName) {
   const auto isName = [&](const syntax::Expr* name) { return syntax::dottedKey(*name) == fullName; };
   return unit != nullptr && std::ranges::any_of(unit->context, [&](const syntax::Decl* clause) {
-           return clause->is<syntax::With>() && std::ranges::any_of(clause->to<syntax::With>().units, isName);
+           return isa<syntax::With>(clause) && std::ranges::any_of(cast<syntax::With>(clause)->units, isName);
          });
 }
 
 std::optional<std::string> renamingText(std::string_view name, std::string_view otherName, const syntax::Unit& other) {
   std::string context;
   std::string heading = fmt::format("package {}", name);
-  if (const auto* generic = other.item->as<syntax::Generic>()) {
+  if (const auto* generic = dyn_cast<syntax::Generic>(other.item)) {
     heading = fmt::format("generic {} {}", keywordOf(*generic->unit), name);
-  } else if (const auto* subprogram = other.item->as<syntax::Subprogram>()) {
+  } else if (const auto* subprogram = dyn_cast<syntax::Subprogram>(other.item)) {
     context = contextText(other);
     heading = fmt::format("{} {}{}", keywordOf(*subprogram), name, profileText(subprogram->profile));
-  } else if (const auto* renaming = other.item->as<syntax::Renaming>()) {
+  } else if (const auto* renaming = dyn_cast<syntax::Renaming>(other.item)) {
     // The words before its name tell a package from a generic unit.
     const Span own = syntax::spanOf(renaming->name);
     heading = fmt::format("{}{}", textBetween(renaming->span, {own.file, own.offset, 0}), name);
-  } else if (const auto* instance = other.item->as<syntax::Instance>()) {
+  } else if (const auto* instance = dyn_cast<syntax::Instance>(other.item)) {
     if (instance->unitKind != syntax::UnitKind::kPackage) return std::nullopt;
   }
   return fmt::format("{0}with {1};\n{2} renames {1};\n", context, otherName, heading);

@@ -68,10 +68,10 @@ class ArrayBuilder {
     auto& b = e_.builder;
     const tree::Subtype& index = *shape_.indexes[dimension];
     const Bounds* applicable = target_.bounds.empty() ? nullptr : &target_.bounds[dimension];
-    if (const auto* literal = expr.as<tree::StringLiteral>()) {
+    if (const auto* literal = dyn_cast<tree::StringLiteral>(&expr)) {
       return positionalBounds(e_, literal->positions.size(), index, applicable, expr.span);
     }
-    const auto& aggregate = expr.to<tree::ArrayAggregate>();
+    const auto& aggregate = cast<tree::ArrayAggregate>(expr);
     std::optional<Bounds> own;
     if (!aggregate.positional.empty())
       own = positionalBounds(e_, aggregate.positional.size(), index, applicable, expr.span);
@@ -98,7 +98,7 @@ class ArrayBuilder {
     } else {
       require(e_, boundsAreEqual(e_, bounds, bounds_[dimension]), abi::Check::kLength, expr.span);
     }
-    const auto* aggregate = expr.as<tree::ArrayAggregate>();
+    const auto* aggregate = dyn_cast<tree::ArrayAggregate>(&expr);
     if (aggregate == nullptr) return;
     tree::Exprs values = aggregate->positional;
     for (const tree::ArrayAggregate::Named& named : aggregate->named) values.push_back(named.value);
@@ -114,13 +114,13 @@ class ArrayBuilder {
     const Bounds bounds = bounds_[dimension];
     Value* start = b.CreateMul(row, lengthOf(e_, bounds));
     if (llvm::Constant* data = constantRow(expr, dimension)) {
-      const auto* literal = expr.as<tree::StringLiteral>();
+      const auto* literal = dyn_cast<tree::StringLiteral>(&expr);
       const std::size_t count =
-          literal != nullptr ? literal->positions.size() : expr.to<tree::ArrayAggregate>().positional.size();
+          literal != nullptr ? literal->positions.size() : cast<tree::ArrayAggregate>(expr).positional.size();
       e_.copy(elementPlace(e_, array_, start).address, data, e_.bytes(count * shape_.component->shape().bits / 8));
       return;
     }
-    const auto& aggregate = expr.to<tree::ArrayAggregate>();
+    const auto& aggregate = cast<tree::ArrayAggregate>(expr);
     const auto put = [&](const tree::Expr* value, Value* index) {
       Value* flatIndex = b.CreateAdd(start, b.CreateSub(index, bounds.low));
       if (dimension + 1 < bounds_.size()) {
@@ -153,11 +153,11 @@ class ArrayBuilder {
   // A table of literals is copied from constant data, which compiles far faster than a store for each.
   llvm::Constant* constantRow(const tree::Expr& expr, unsigned dimension) {
     const tree::Subtype& component = *shape_.component;
-    if (const auto* literal = expr.as<tree::StringLiteral>()) {
+    if (const auto* literal = dyn_cast<tree::StringLiteral>(&expr)) {
       checkCharacters(e_, *literal, component);
       return stringData(e_, *literal, component.shape());
     }
-    const auto& aggregate = expr.to<tree::ArrayAggregate>();
+    const auto& aggregate = cast<tree::ArrayAggregate>(expr);
     if (dimension + 1 < bounds_.size() || aggregate.hasOthers || aggregate.positional.empty() ||
         !component.shape().isScalar() || component.hasPredicates()) {
       return nullptr;
@@ -166,7 +166,7 @@ class ArrayBuilder {
     const std::optional<tree::Exact> last = component.knownLast();
     std::vector<llvm::Constant*> values;
     for (const tree::Expr* value : aggregate.positional) {
-      const auto* literal = value->as<tree::Literal>();
+      const auto* literal = dyn_cast<tree::Literal>(value);
       if (literal == nullptr || !first || !last || literal->value < *first || literal->value > *last) return nullptr;
       values.push_back(llvm::cast<llvm::Constant>(literalValue(e_, literal->value, component.shape())));
     }

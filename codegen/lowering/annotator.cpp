@@ -56,17 +56,17 @@ std::uint32_t Annotator::formatOf(const tree::Shape& shape) {
 // The indexes of a name that is dereferenced are left as they are written: their values may not reach this far.
 void Annotator::spell(const tree::Expr& expr, Annotations::Name& name, Values& indexes) {
   switch (expr.kind) {
-    case ExprKind::kObjectName: name.pattern = expr.to<tree::ObjectName>().object->name; break;
+    case ExprKind::kObjectName: name.pattern = cast<tree::ObjectName>(expr).object->name; break;
     case ExprKind::kCurrentInstance: name.pattern = expr.type().name; break;
     case ExprKind::kSelected: {
-      const auto& selected = expr.to<tree::Selected>();
+      const auto& selected = cast<tree::Selected>(expr);
       spell(*selected.prefix, name, indexes);
       if (name.pattern.ends_with(".all")) name.pattern.resize(name.pattern.size() - std::string_view(".all").size());
       name.pattern += fmt::format(".{}", selected.component->name);
       break;
     }
     case ExprKind::kIndexed: {
-      const auto& indexed = expr.to<tree::Indexed>();
+      const auto& indexed = cast<tree::Indexed>(expr);
       spell(*indexed.prefix, name, indexes);
       for (const tree::Expr* index : indexed.indexes) {
         name.pattern += index == indexed.indexes.front() ? " (" : ", ";
@@ -78,16 +78,16 @@ void Annotator::spell(const tree::Expr& expr, Annotations::Name& name, Values& i
       break;
     }
     case ExprKind::kSlice:
-      spell(*expr.to<tree::Slice>().prefix, name, indexes);
+      spell(*cast<tree::Slice>(expr).prefix, name, indexes);
       name.pattern += " (..)";
       break;
     case ExprKind::kDereference: {
-      const std::string_view written = expr.to<tree::Dereference>().access->span.text();
+      const std::string_view written = cast<tree::Dereference>(expr).access->span.text();
       name.pattern = fmt::format("{}.all", written.substr(0, written.find_first_of("\r\n%")));
       break;
     }
-    case ExprKind::kConversion: spell(*expr.to<tree::Conversion>().operand, name, indexes); break;
-    case ExprKind::kQualified: spell(*expr.to<tree::Qualified>().operand, name, indexes); break;
+    case ExprKind::kConversion: spell(*cast<tree::Conversion>(expr).operand, name, indexes); break;
+    case ExprKind::kQualified: spell(*cast<tree::Qualified>(expr).operand, name, indexes); break;
     default: name.pattern = "a temporary";
   }
 }

@@ -6,7 +6,7 @@ namespace {
 
 // `A & B & C` is built in one step.
 void collectOperands(const tree::Expr& expr, const tree::Type& type, tree::Exprs& operands) {
-  const auto* operation = expr.as<tree::Operation>();
+  const auto* operation = dyn_cast<tree::Operation>(&expr);
   if (operation == nullptr || operation->op != tree::Operator::kConcatenate || &expr.type() != &type) {
     operands.push_back(&expr);
     return;

@@ -8,16 +8,16 @@ using tree::TypeClass;
 
 // Such an aggregate reads no variable, so it can be built in the target with no temporary.
 bool fillsWithLiteral(const tree::Expr& value) {
-  const auto* aggregate = value.as<tree::ArrayAggregate>();
+  const auto* aggregate = dyn_cast<tree::ArrayAggregate>(&value);
   return aggregate != nullptr && aggregate->positional.empty() && aggregate->named.empty() &&
-         aggregate->others != nullptr && aggregate->others->is<tree::Literal>();
+         aggregate->others != nullptr && isa<tree::Literal>(aggregate->others);
 }
 
 Place arraySource(Emitter& e, const Place& target, const tree::Expr& value) {
   // Finalizing the target must not destroy part of the source.
-  const bool mayOverlap = value.is<tree::Slice>() && target.type().needsFinalization();
-  if ((denotesObject(value) && !mayOverlap) || value.is<tree::StringLiteral>()) {
-    const auto* literal = value.as<tree::StringLiteral>();
+  const bool mayOverlap = isa<tree::Slice>(value) && target.type().needsFinalization();
+  if ((denotesObject(value) && !mayOverlap) || isa<tree::StringLiteral>(value)) {
+    const auto* literal = dyn_cast<tree::StringLiteral>(&value);
     Place source = literal != nullptr ? stringLiteralPlace(e, *literal, target.bounds) : place(e, value);
     checkLengths(e, source.bounds, target.bounds, value.span);
     return source;

@@ -165,7 +165,7 @@ Value* scalarFunction(Emitter& e, const tree::Attribute& attribute) {
 
 Value* address(Emitter& e, const tree::Attribute& attribute) {
   if (attribute.prefix != nullptr) return place(e, *attribute.prefix).address;
-  return functionFor(e, attribute.prefixEntity->to<tree::Subprogram>().implementation());
+  return functionFor(e, cast<tree::Subprogram>(attribute.prefixEntity)->implementation());
 }
 
 Value* access(Emitter& e, const tree::Attribute& attribute) {
@@ -205,7 +205,8 @@ Value* representationCode(Emitter& e, Value* value, const tree::Shape& shape) {
 
 void requireRepresentation(Emitter& e, const tree::Type& type, std::string_view use, Span span) {
   if (!type.departsFromRepresentation()) return;
-  e.diagnostics.unsupported(span, fmt::format("{} a type with a specified representation", use))
+  e.diagnostics
+      .unsupported("unsupported-representation", span, fmt::format("{} a type with a specified representation", use))
       .note(type.span, "the type is declared here");
 }
 
@@ -251,7 +252,7 @@ Value* scalarAttribute(Emitter& e, const tree::Attribute& attribute) {
     case AttributeId::kEnumRep:
       return representationCode(e, scalar(e, *attribute.arguments[0]), attribute.arguments[0]->shape());
     case AttributeId::kExceptionIdentity:
-      return fromPointer(e, identityOf(e, attribute.prefixEntity->to<tree::Exception>()), attribute);
+      return fromPointer(e, identityOf(e, cast<tree::Exception>(*attribute.prefixEntity)), attribute);
     case AttributeId::kFirst:
     case AttributeId::kLast:
     case AttributeId::kLength: return bound(e, attribute);

@@ -13,7 +13,7 @@ bool isSettled(const tree::Expr* expr);
 bool isSettledComponent(const tree::Selected& name) {
   const tree::Component& component = *name.component;
   return !component.isAliased && !component.isAtomic && !component.isVolatile &&
-         (name.prefix->is<tree::CurrentInstance>() || (!name.prefix->type().isLimited() && isSettled(name.prefix)));
+         (isa<tree::CurrentInstance>(name.prefix) || (!name.prefix->type().isLimited() && isSettled(name.prefix)));
 }
 
 bool isSettledElement(const tree::Indexed& name) {
@@ -30,15 +30,15 @@ bool isSettled(const tree::Expr* expr) {
     case ExprKind::kNull:
     case ExprKind::kDiscriminantName: return true;
     case ExprKind::kObjectName: {
-      const tree::Object& object = *expr->to<tree::ObjectName>().object;
+      const tree::Object& object = *cast<tree::ObjectName>(expr)->object;
       return object.isConstant && expr->shape().isElementary() && object.renamed == nullptr && !object.isAliased &&
              object.address == nullptr && !object.isImported;
     }
-    case ExprKind::kSelected: return isSettledComponent(expr->to<tree::Selected>());
-    case ExprKind::kIndexed: return isSettledElement(expr->to<tree::Indexed>());
-    case ExprKind::kConversion: return isSettled(expr->to<tree::Conversion>().operand);
+    case ExprKind::kSelected: return isSettledComponent(cast<tree::Selected>(*expr));
+    case ExprKind::kIndexed: return isSettledElement(cast<tree::Indexed>(*expr));
+    case ExprKind::kConversion: return isSettled(cast<tree::Conversion>(expr)->operand);
     case ExprKind::kOperation: {
-      const auto& operation = expr->to<tree::Operation>();
+      const auto& operation = cast<tree::Operation>(*expr);
       return operation.right->shape().isElementary() && isSettled(operation.left) && isSettled(operation.right);
     }
     default: return false;

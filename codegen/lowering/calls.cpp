@@ -41,7 +41,7 @@ const tree::Subprogram& profileOf(const tree::Call& call) {
 
 // The variable behind any view conversions.
 const tree::Expr& variableOf(const tree::Expr& actual) {
-  const auto* conversion = actual.as<tree::Conversion>();
+  const auto* conversion = dyn_cast<tree::Conversion>(&actual);
   return conversion != nullptr ? variableOf(*conversion->operand) : actual;
 }
 
@@ -276,7 +276,7 @@ Arguments evaluateArguments(Emitter& e, const tree::Call& call) {
   // Those that take their tag from the others come last.
   for (const bool isLate : {false, true}) {
     for (const auto& [parameter, actual, values] : llvm::zip_equal(parameters, call.arguments, passed)) {
-      if ((actual->is<tree::Call>() && actual->to<tree::Call>().takesTagFromContext) != isLate) continue;
+      if ((isa<tree::Call>(actual) && cast<tree::Call>(actual)->takesTagFromContext) != isLate) continue;
       const llvm::SaveAndRestore controlling(e.now.controllingObject, arguments.controllingObject);
       values = isCallSite(actual) ? Values{e.site(call.span)} : pass(e, *parameter, *actual, arguments);
       if (isControllingAccess(call, *parameter))

@@ -6,10 +6,10 @@ namespace {
 
 // RM 3.8(18): evaluated for each object, not when the type is elaborated.
 bool isPerObject(const tree::Expr& expr) {
-  const auto* attribute = expr.as<tree::Attribute>();
-  if (const auto* conversion = expr.as<tree::Conversion>()) return isPerObject(*conversion->operand);
-  return expr.is<tree::DiscriminantName>() ||
-         (attribute != nullptr && attribute->prefix != nullptr && attribute->prefix->is<tree::CurrentInstance>() &&
+  const auto* attribute = dyn_cast<tree::Attribute>(&expr);
+  if (const auto* conversion = dyn_cast<tree::Conversion>(&expr)) return isPerObject(*conversion->operand);
+  return isa<tree::DiscriminantName>(expr) ||
+         (attribute != nullptr && attribute->prefix != nullptr && isa<tree::CurrentInstance>(attribute->prefix) &&
           attribute->id == tree::AttributeId::kAccess);
 }
 
@@ -24,18 +24,18 @@ Bounds extentOf(Emitter& e, const tree::Component& discriminant) {
 
 // The least and greatest that a bound or discriminant value can be. They differ only while a maximum size is sought.
 Bounds extentOf(Emitter& e, const tree::Expr& expr) {
-  if (const auto* name = expr.as<tree::DiscriminantName>()) return extentOf(e, *name->discriminant);
+  if (const auto* name = dyn_cast<tree::DiscriminantName>(&expr)) return extentOf(e, *name->discriminant);
   Value* value = nullptr;
-  if (expr.is<tree::Literal>()) {
-    value = literalValue(e, expr.to<tree::Literal>().value, expr.shape());
+  if (isa<tree::Literal>(expr)) {
+    value = literalValue(e, cast<tree::Literal>(expr).value, expr.shape());
   } else if (!isPerObject(expr)) {
     value = e.recall({&expr, Facet::kValue});
     if (value == nullptr) internalError(expr.span, "a constraint is used before it is elaborated");
-  } else if (const auto* conversion = expr.as<tree::Conversion>()) {
+  } else if (const auto* conversion = dyn_cast<tree::Conversion>(&expr)) {
     return extentOf(e, *conversion->operand);
   } else {
     // Sizes are sought with no current instance, and no size depends on an access discriminant.
-    const tree::Type& instance = expr.to<tree::Attribute>().prefix->type();
+    const tree::Type& instance = cast<tree::Attribute>(expr).prefix->type();
     value = e.recallAll({&instance.shape(), Facet::kPlace}) ? scalar(e, expr) : e.null();
   }
   return {value, value};
@@ -44,7 +44,7 @@ Bounds extentOf(Emitter& e, const tree::Expr& expr) {
 void evaluateOnce(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype) {
   if (isPerObject(expr)) return;
   Value* value = scalarAs(e, expr, subtype);
-  if (!expr.is<tree::Literal>()) e.remember({&expr, Facet::kValue}, value);
+  if (!isa<tree::Literal>(expr)) e.remember({&expr, Facet::kValue}, value);
 }
 
 void checkRangeIsCompatible(Emitter& e, const tree::Subtype& subtype) {
@@ -188,7 +188,7 @@ Bounds discreteRange(Emitter& e, const tree::Subtype& subtype) {
   if (!subtype.shape().isSigned() && subtype.shape().bits == 64) {
     // Bounds compare as signed, so the upper half of such a type is out of reach.
     if (const auto* low = llvm::dyn_cast<llvm::ConstantInt>(wide.low); low != nullptr && low->isNegative()) {
-      e.diagnostics.unsupported(subtype.span, "an index of 2**63 or more");
+      e.diagnostics.unsupported("unsupported-index", subtype.span, "an index of 2**63 or more");
     }
     wide.high = e.builder.CreateSelect(e.builder.CreateIsNeg(wide.high), e.wide(INT64_MAX), wide.high);
   }

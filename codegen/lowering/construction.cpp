@@ -91,7 +91,7 @@ class Merger {
 
 Place constructConditional(Emitter& e, const Target& target, const tree::Expr& value) {
   Merger merger(e, target);
-  if (const auto* choice = value.as<tree::If>()) {
+  if (const auto* choice = dyn_cast<tree::If>(&value)) {
     const auto branch = [&](const tree::Expr* chosen) {
       merger.add(*chosen);
       return e.builder.getTrue();
@@ -100,7 +100,7 @@ Place constructConditional(Emitter& e, const Target& target, const tree::Expr& v
         truthOf(e, *choice->condition), [&] { return branch(choice->then); },
         [&] { return branch(choice->otherwise); });
   } else {
-    const auto& cases = value.to<tree::Case>();
+    const auto& cases = cast<tree::Case>(value);
     branchOn(e, *cases.selector, cases.choices, [&](std::size_t index) { merger.add(*cases.values[index]); });
   }
   return merger.result();
@@ -110,16 +110,16 @@ Place constructComposite(Emitter& e, const Target& target, const tree::Expr& val
   if (denotesObject(value)) return constructCopy(e, target, place(e, value), value.span);
   switch (value.kind) {
     case ExprKind::kStringLiteral:
-      return moveInto(e, target, stringLiteralPlace(e, value.to<tree::StringLiteral>(), target.bounds), value.span);
+      return moveInto(e, target, stringLiteralPlace(e, cast<tree::StringLiteral>(value), target.bounds), value.span);
     case ExprKind::kArrayAggregate: return constructArrayAggregate(e, target, value);
-    case ExprKind::kRecordAggregate: return constructRecordAggregate(e, target, value.to<tree::RecordAggregate>());
-    case ExprKind::kCall: return constructFromCall(e, target, value.to<tree::Call>());
-    case ExprKind::kOperation: return constructArrayOperation(e, target, value.to<tree::Operation>());
-    case ExprKind::kQualified: return constructQualified(e, target, value.to<tree::Qualified>());
+    case ExprKind::kRecordAggregate: return constructRecordAggregate(e, target, cast<tree::RecordAggregate>(value));
+    case ExprKind::kCall: return constructFromCall(e, target, cast<tree::Call>(value));
+    case ExprKind::kOperation: return constructArrayOperation(e, target, cast<tree::Operation>(value));
+    case ExprKind::kQualified: return constructQualified(e, target, cast<tree::Qualified>(value));
     case ExprKind::kIf:
     case ExprKind::kCase: return constructConditional(e, target, value);
     case ExprKind::kRaise:
-      raise(e, value.to<tree::Raise>().exception, value.to<tree::Raise>().message, value.span);
+      raise(e, cast<tree::Raise>(value).exception, cast<tree::Raise>(value).message, value.span);
       return {e.null(), target.subtype, BoundsList(value.shape().indexes.size(), {e.wide(1), e.wide(0)})};
     default: internalError(value.span, "this expression has no composite value");
   }

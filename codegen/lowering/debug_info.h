@@ -50,7 +50,7 @@ class SourcePosition {
  public:
   SourcePosition(Emitter& e, const tree::Stmt& statement) : e_(e), outer_(e.builder.getCurrentDebugLocation()) {
     if (e.debugInfo != nullptr)
-      e.debugInfo->moveTo(statement.span, statement.is<tree::Block>() || statement.is<tree::Loop>());
+      e.debugInfo->moveTo(statement.span, isa<tree::Block>(statement) || isa<tree::Loop>(statement));
   }
   SourcePosition(const SourcePosition&) = delete;
   SourcePosition& operator=(const SourcePosition&) = delete;

@@ -56,7 +56,7 @@ Place overlayObject(Emitter& e, const tree::Object& object) {
   Value* address = object.address != nullptr ? e.builder.CreateIntToPtr(scalar(e, *object.address), e.pointerType)
                                              : e.module.getOrInsertGlobal(object.externalName, e.statusType);
   requireRepresentation(e, *object.subtype->type, "an overlay with", object.span);
-  if (const auto* other = object.address != nullptr ? object.address->as<tree::Attribute>() : nullptr;
+  if (const auto* other = object.address != nullptr ? dyn_cast<tree::Attribute>(object.address) : nullptr;
       other != nullptr && other->prefix != nullptr) {
     requireRepresentation(e, other->prefix->type(), "an overlay with", other->span);
   }
@@ -151,18 +151,18 @@ void lowerDeclarations(Emitter& e, const tree::Stmts& declarations) {
     const SourcePosition position(e, *declaration);
     switch (declaration->kind) {
       case StmtKind::kObjectDeclaration:
-        declareObject(e, *declaration->to<tree::ObjectDeclaration>().object);
-        noteObject(e, *declaration->to<tree::ObjectDeclaration>().object);
+        declareObject(e, *cast<tree::ObjectDeclaration>(declaration)->object);
+        noteObject(e, *cast<tree::ObjectDeclaration>(declaration)->object);
         break;
       case StmtKind::kSubtypeDeclaration:
-        elaborateInPlace(e, [&] { elaborateSubtype(e, *declaration->to<tree::SubtypeDeclaration>().subtype); });
+        elaborateInPlace(e, [&] { elaborateSubtype(e, *cast<tree::SubtypeDeclaration>(declaration)->subtype); });
         break;
       case StmtKind::kTypeDeclaration:
-        elaborateInPlace(e, [&] { declareType(e, *declaration->to<tree::TypeDeclaration>().type); });
+        elaborateInPlace(e, [&] { declareType(e, *cast<tree::TypeDeclaration>(declaration)->type); });
         break;
-      case StmtKind::kBodyMark: markBody(e, declaration->to<tree::BodyMark>()); break;
-      case StmtKind::kPackageDeclaration: declarePackage(e, declaration->to<tree::PackageDeclaration>()); break;
-      case StmtKind::kPackageBody: elaboratePackageBody(e, declaration->to<tree::PackageBody>()); break;
+      case StmtKind::kBodyMark: markBody(e, cast<tree::BodyMark>(*declaration)); break;
+      case StmtKind::kPackageDeclaration: declarePackage(e, cast<tree::PackageDeclaration>(*declaration)); break;
+      case StmtKind::kPackageBody: elaboratePackageBody(e, cast<tree::PackageBody>(*declaration)); break;
       default: lowerStatements(e, {declaration});
     }
   }

@@ -168,7 +168,7 @@ Place Emitter::recallPlace(const void* node, const tree::Subtype& subtype, Span 
   const std::optional<Values> values = recallAll({node, Facet::kPlace});
   if (!values) {
     // Only a deferred constant can be named before it exists, and only evaluating the name is wrong (RM 7.4).
-    diagnostics.error(span, "'{}' is evaluated before its full declaration", span.text());
+    diagnostics.error("early-evaluation", span, "'{}' is evaluated before its full declaration", span.text());
     return {null(), &subtype, BoundsList(subtype.shape().indexes.size(), {wide(1), wide(0)})};
   }
   Place place{values->front(), &subtype};

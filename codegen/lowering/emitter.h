@@ -19,7 +19,7 @@
 #include <map>
 
 #include "codegen/lower.h"
-#include "frontend/diagnostics.h"
+#include "frontend/diagnostics/diagnostics.h"
 #include "frontend/tree/statements.h"
 #include "runtime/abi.h"
 

@@ -84,40 +84,40 @@ Value* literalValue(Emitter& e, const tree::Exact& value, const tree::Shape& sha
 
 Value* scalar(Emitter& e, const tree::Expr& expr) {
   switch (expr.kind) {
-    case ExprKind::kLiteral: return checkedLiteral(e, expr.to<tree::Literal>());
+    case ExprKind::kLiteral: return checkedLiteral(e, cast<tree::Literal>(expr));
     case ExprKind::kNull: return llvm::Constant::getNullValue(elementaryType(e, expr.shape()));
-    case ExprKind::kObjectName: return objectValue(e, expr.to<tree::ObjectName>());
-    case ExprKind::kDiscriminantName: return discriminantValue(e, *expr.to<tree::DiscriminantName>().discriminant);
+    case ExprKind::kObjectName: return objectValue(e, cast<tree::ObjectName>(expr));
+    case ExprKind::kDiscriminantName: return discriminantValue(e, *cast<tree::DiscriminantName>(expr).discriminant);
     case ExprKind::kSelected:
     case ExprKind::kIndexed:
     case ExprKind::kDereference: return load(e, place(e, expr));
-    case ExprKind::kCall: return callElementary(e, expr.to<tree::Call>());
-    case ExprKind::kOperation: return scalarOperation(e, expr.to<tree::Operation>());
-    case ExprKind::kConversion: return scalarAs(e, *expr.to<tree::Conversion>().operand, *expr.subtype);
-    case ExprKind::kQualified: return scalarAs(e, *expr.to<tree::Qualified>().operand, *expr.subtype);
-    case ExprKind::kMembership: return membership(e, expr.to<tree::Membership>());
-    case ExprKind::kAllocator: return allocate(e, expr.to<tree::Allocator>());
+    case ExprKind::kCall: return callElementary(e, cast<tree::Call>(expr));
+    case ExprKind::kOperation: return scalarOperation(e, cast<tree::Operation>(expr));
+    case ExprKind::kConversion: return scalarAs(e, *cast<tree::Conversion>(expr).operand, *expr.subtype);
+    case ExprKind::kQualified: return scalarAs(e, *cast<tree::Qualified>(expr).operand, *expr.subtype);
+    case ExprKind::kMembership: return membership(e, cast<tree::Membership>(expr));
+    case ExprKind::kAllocator: return allocate(e, cast<tree::Allocator>(expr));
     case ExprKind::kIf: {
-      const auto& choice = expr.to<tree::If>();
+      const auto& choice = cast<tree::If>(expr);
       return e.choose(
           truthOf(e, *choice.condition), [&] { return scalarAs(e, *choice.then, *expr.subtype); },
           [&] { return scalarAs(e, *choice.otherwise, *expr.subtype); });
     }
-    case ExprKind::kCase: return caseValue(e, expr.to<tree::Case>());
-    case ExprKind::kQuantified: return quantify(e, expr.to<tree::Quantified>());
+    case ExprKind::kCase: return caseValue(e, cast<tree::Case>(expr));
+    case ExprKind::kQuantified: return quantify(e, cast<tree::Quantified>(expr));
     case ExprKind::kRaise:
-      raise(e, expr.to<tree::Raise>().exception, expr.to<tree::Raise>().message, expr.span);
+      raise(e, cast<tree::Raise>(expr).exception, cast<tree::Raise>(expr).message, expr.span);
       return llvm::Constant::getNullValue(elementaryType(e, expr.shape()));
-    case ExprKind::kAttribute: return scalarAttribute(e, expr.to<tree::Attribute>());
-    case ExprKind::kSubprogramAccess: return subprogramAccess(e, expr.to<tree::SubprogramAccess>());
-    case ExprKind::kEntryCount: return entryCount(e, expr.to<tree::EntryCount>());
+    case ExprKind::kAttribute: return scalarAttribute(e, cast<tree::Attribute>(expr));
+    case ExprKind::kSubprogramAccess: return subprogramAccess(e, cast<tree::SubprogramAccess>(expr));
+    case ExprKind::kEntryCount: return entryCount(e, cast<tree::EntryCount>(expr));
     default: internalError(expr.span, "this expression has no elementary value");
   }
 }
 
 Value* scalarAs(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype) {
   // A literal is converted exactly, not by way of its own type's machine form.
-  if (const auto* literal = expr.as<tree::Literal>(); literal != nullptr && expr.shape().isUniversal) {
+  if (const auto* literal = dyn_cast<tree::Literal>(&expr); literal != nullptr && expr.shape().isUniversal) {
     tree::Literal converted = *literal;
     converted.subtype = subtype.type->base;
     if (subtype.shape().isInteger()) converted.value = literal->value.rounded();

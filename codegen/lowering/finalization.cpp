@@ -88,7 +88,7 @@ std::vector<const tree::Component*> componentsInOrder(const tree::Type& type) {
   }
   std::ranges::stable_partition(components, [](const tree::Component* component) {
     return llvm::none_of(component->subtype->discriminantValues,
-                         [](const tree::Expr* value) { return value->is<tree::Attribute>(); });
+                         [](const tree::Expr* value) { return isa<tree::Attribute>(value); });
   });
   return components;
 }

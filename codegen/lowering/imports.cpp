@@ -62,7 +62,8 @@ Value* callForeign(Emitter& e, const tree::Subprogram& subprogram) {
 void convertUnchecked(Emitter& e, const tree::Subprogram& subprogram) {
   const tree::Subtype& result = *subprogram.result;
   if (result.isIndefinite() || result.shape().definer->isTagged) {
-    e.diagnostics.unsupported(subprogram.span, "Unchecked_Conversion to an unconstrained or tagged type");
+    e.diagnostics.unsupported("unsupported-unchecked-conversion", subprogram.span,
+                              "Unchecked_Conversion to an unconstrained or tagged type");
     return;
   }
   Place source = place(e, nameOf(*subprogram.parameters[0]));
@@ -120,7 +121,8 @@ Value* operateAtomically(Emitter& e, const tree::Subprogram& subprogram) {
   const tree::Subtype& subtype = *subprogram.parameters[0]->subtype;
   const auto* size = llvm::dyn_cast<llvm::ConstantInt>(sizeOf(e, subtype));
   if (size == nullptr || size->getZExtValue() > 8 || !size->getValue().isPowerOf2()) {
-    e.diagnostics.unsupported(subtype.type->span, "atomic operations on a type that is not 1, 2, 4 or 8 bytes long");
+    e.diagnostics.unsupported("unsupported-atomic-size", subtype.type->span,
+                              "atomic operations on a type that is not 1, 2, 4 or 8 bytes long");
     return nullptr;
   }
   const llvm::Align alignment(size->getZExtValue());
@@ -144,7 +146,7 @@ Value* operateAtomically(Emitter& e, const tree::Subprogram& subprogram) {
 }  // namespace
 
 bool isCallSite(const tree::Expr* value) {
-  const auto* call = value != nullptr ? value->as<tree::Call>() : nullptr;
+  const auto* call = value != nullptr ? dyn_cast<tree::Call>(value) : nullptr;
   return call != nullptr && call->callee.subprogram->implementation().intrinsic == Intrinsic::kCallSite;
 }
 

@@ -29,14 +29,14 @@ Place selectedPlace(Emitter& e, const tree::Selected& name) {
 
 // The parameter of `for I in A'Range` needs no check as an index of A, if A cannot change its bounds.
 bool rangesOver(const tree::Expr& index, const tree::Expr& array, unsigned dimension) {
-  const auto* parameter = index.as<tree::ObjectName>();
-  const auto* arrayName = array.as<tree::ObjectName>();
+  const auto* parameter = dyn_cast<tree::ObjectName>(&index);
+  const auto* arrayName = dyn_cast<tree::ObjectName>(&array);
   if (parameter == nullptr || arrayName == nullptr || !parameter->object->isLoopParameter) return false;
   const tree::Subtype* range = parameter->subtype->constraint();
   const auto isBound = [&](const tree::Expr* bound, tree::AttributeId id) {
-    const auto* attribute = bound->as<tree::Attribute>();
+    const auto* attribute = dyn_cast<tree::Attribute>(bound);
     if (attribute == nullptr || attribute->id != id || attribute->prefix == nullptr) return false;
-    const auto* prefix = attribute->prefix->as<tree::ObjectName>();
+    const auto* prefix = dyn_cast<tree::ObjectName>(attribute->prefix);
     return prefix != nullptr && prefix->object == arrayName->object && attribute->dimension == dimension;
   };
   return range != nullptr && isBound(range->low, tree::AttributeId::kFirst) &&
@@ -102,31 +102,31 @@ bool denotesObject(const tree::Expr& expr) {
     case ExprKind::kDereference: return true;
     case ExprKind::kConversion: return !expr.shape().isElementary();
     case ExprKind::kQualified:
-      return !expr.shape().isElementary() && denotesObject(*expr.to<tree::Qualified>().operand);
+      return !expr.shape().isElementary() && denotesObject(*cast<tree::Qualified>(expr).operand);
     case ExprKind::kAttribute: return !expr.shape().isElementary();
     default: return false;
   }
 }
 
 static Place unnamedPlace(Emitter& e, const tree::Expr& expr) {
-  if (const auto* literal = expr.as<tree::StringLiteral>()) return stringLiteralPlace(e, *literal, {});
+  if (const auto* literal = dyn_cast<tree::StringLiteral>(&expr)) return stringLiteralPlace(e, *literal, {});
   if (!denotesObject(expr)) {
-    const bool hasOwnConstraint = expr.is<tree::Qualified>();
+    const bool hasOwnConstraint = isa<tree::Qualified>(expr);
     return constructTemporary(e, temporaryFor(e, hasOwnConstraint ? *expr.subtype : *expr.type().base, expr.span),
                               expr);
   }
   switch (expr.kind) {
-    case ExprKind::kObjectName: return objectPlace(e, *expr.to<tree::ObjectName>().object, expr.span);
+    case ExprKind::kObjectName: return objectPlace(e, *cast<tree::ObjectName>(expr).object, expr.span);
     case ExprKind::kCurrentInstance: return e.recallPlace(&expr.shape(), *expr.subtype, expr.span);
-    case ExprKind::kSelected: return selectedPlace(e, expr.to<tree::Selected>());
-    case ExprKind::kIndexed: return indexedPlace(e, expr.to<tree::Indexed>());
-    case ExprKind::kSlice: return slicePlace(e, expr.to<tree::Slice>());
-    case ExprKind::kDereference: return dereferencedPlace(e, expr.to<tree::Dereference>());
-    case ExprKind::kQualified: return qualifiedPlace(e, expr.to<tree::Qualified>());
+    case ExprKind::kSelected: return selectedPlace(e, cast<tree::Selected>(expr));
+    case ExprKind::kIndexed: return indexedPlace(e, cast<tree::Indexed>(expr));
+    case ExprKind::kSlice: return slicePlace(e, cast<tree::Slice>(expr));
+    case ExprKind::kDereference: return dereferencedPlace(e, cast<tree::Dereference>(expr));
+    case ExprKind::kQualified: return qualifiedPlace(e, cast<tree::Qualified>(expr));
     case ExprKind::kConversion:
-      return convertPlace(e, place(e, *expr.to<tree::Conversion>().operand), *expr.subtype, expr.span);
+      return convertPlace(e, place(e, *cast<tree::Conversion>(expr).operand), *expr.subtype, expr.span);
     default: {
-      const auto& attribute = expr.to<tree::Attribute>();
+      const auto& attribute = cast<tree::Attribute>(expr);
       if (attribute.id == tree::AttributeId::kImage) return imagePlace(e, attribute);
       return designatedPlace(e, e.loadPointer(e.now.resultSlot), *expr.subtype);
     }
@@ -136,7 +136,7 @@ static Place unnamedPlace(Emitter& e, const tree::Expr& expr) {
 Place place(Emitter& e, const tree::Expr& expr) { return named(e, expr, unnamedPlace(e, expr)); }
 
 Place placeAs(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype) {
-  if (const auto* literal = expr.as<tree::StringLiteral>()) {
+  if (const auto* literal = dyn_cast<tree::StringLiteral>(&expr)) {
     return convertPlace(e, stringLiteralPlace(e, *literal, constraintBounds(e, subtype)), subtype, expr.span);
   }
   // An aggregate takes its bounds from the subtype, so it must be built to it.

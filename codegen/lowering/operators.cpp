@@ -115,7 +115,7 @@ Value* fixedProduct(Emitter& e, const tree::Operation& operation) {
   }
   // An operand is a count of some unit; a literal is all unit.
   const auto split = [&](const tree::Expr& operand) -> std::pair<Value*, Exact> {
-    if (const auto* literal = operand.as<tree::Literal>(); literal != nullptr && !literal->value.isZero()) {
+    if (const auto* literal = dyn_cast<tree::Literal>(&operand); literal != nullptr && !literal->value.isZero()) {
       return {nullptr, literal->value};
     }
     if (operand.shape().is(TypeClass::kFloat)) return {scalarAs(e, operand, *operation.type().base), shape.small};

@@ -45,32 +45,32 @@ void lowerAssert(Emitter& e, const tree::Assert& statement) {
 void lowerStatement(Emitter& e, const tree::Stmt& statement) {
   switch (statement.kind) {
     case StmtKind::kAssignment:
-      assign(e, *statement.to<tree::Assignment>().target, *statement.to<tree::Assignment>().value);
+      assign(e, *cast<tree::Assignment>(statement).target, *cast<tree::Assignment>(statement).value);
       break;
-    case StmtKind::kCall: lowerCall(e, *statement.to<tree::CallStmt>().call); break;
-    case StmtKind::kIf: lowerIf(e, statement.to<tree::IfStmt>()); break;
+    case StmtKind::kCall: lowerCall(e, *cast<tree::CallStmt>(statement).call); break;
+    case StmtKind::kIf: lowerIf(e, cast<tree::IfStmt>(statement)); break;
     case StmtKind::kCase: {
-      const auto& cases = statement.to<tree::CaseStmt>();
+      const auto& cases = cast<tree::CaseStmt>(statement);
       branchOn(e, *cases.selector, cases.choices,
                [&](std::size_t index) { lowerStatements(e, cases.alternatives[index]); });
       break;
     }
-    case StmtKind::kLoop: lowerLoop(e, statement.to<tree::Loop>()); break;
-    case StmtKind::kBlock: lowerBody(e, statement.to<tree::Block>().body); break;
-    case StmtKind::kExit: lowerExit(e, statement.to<tree::Exit>()); break;
-    case StmtKind::kGoto: jump(e, *e.now.labels.lookup(statement.to<tree::Goto>().label)); break;
-    case StmtKind::kReturn: lowerReturn(e, statement.to<tree::Return>()); break;
-    case StmtKind::kExtendedReturn: lowerExtendedReturn(e, statement.to<tree::ExtendedReturn>()); break;
+    case StmtKind::kLoop: lowerLoop(e, cast<tree::Loop>(statement)); break;
+    case StmtKind::kBlock: lowerBody(e, cast<tree::Block>(statement).body); break;
+    case StmtKind::kExit: lowerExit(e, cast<tree::Exit>(statement)); break;
+    case StmtKind::kGoto: jump(e, *e.now.labels.lookup(cast<tree::Goto>(statement).label)); break;
+    case StmtKind::kReturn: lowerReturn(e, cast<tree::Return>(statement)); break;
+    case StmtKind::kExtendedReturn: lowerExtendedReturn(e, cast<tree::ExtendedReturn>(statement)); break;
     case StmtKind::kRaise:
-      raise(e, statement.to<tree::RaiseStmt>().exception, statement.to<tree::RaiseStmt>().message, statement.span);
+      raise(e, cast<tree::RaiseStmt>(statement).exception, cast<tree::RaiseStmt>(statement).message, statement.span);
       break;
-    case StmtKind::kAssert: lowerAssert(e, statement.to<tree::Assert>()); break;
-    case StmtKind::kSelectiveAccept: lowerSelectiveAccept(e, statement.to<tree::SelectiveAccept>()); break;
-    case StmtKind::kTimedCall: lowerTimedCall(e, statement.to<tree::TimedCall>()); break;
-    case StmtKind::kAsynchronousSelect: lowerAsynchronousSelect(e, statement.to<tree::AsynchronousSelect>()); break;
-    case StmtKind::kRequeue: lowerRequeue(e, statement.to<tree::Requeue>()); break;
-    case StmtKind::kDelay: lowerDelay(e, statement.to<tree::Delay>()); break;
-    case StmtKind::kAbort: lowerAbort(e, statement.to<tree::Abort>()); break;
+    case StmtKind::kAssert: lowerAssert(e, cast<tree::Assert>(statement)); break;
+    case StmtKind::kSelectiveAccept: lowerSelectiveAccept(e, cast<tree::SelectiveAccept>(statement)); break;
+    case StmtKind::kTimedCall: lowerTimedCall(e, cast<tree::TimedCall>(statement)); break;
+    case StmtKind::kAsynchronousSelect: lowerAsynchronousSelect(e, cast<tree::AsynchronousSelect>(statement)); break;
+    case StmtKind::kRequeue: lowerRequeue(e, cast<tree::Requeue>(statement)); break;
+    case StmtKind::kDelay: lowerDelay(e, cast<tree::Delay>(statement)); break;
+    case StmtKind::kAbort: lowerAbort(e, cast<tree::Abort>(statement)); break;
     default: internalError(statement.span, "a declaration stands among statements");
   }
 }
@@ -79,10 +79,10 @@ void lowerStatement(Emitter& e, const tree::Stmt& statement) {
 
 void lowerStatements(Emitter& e, const tree::Stmts& statements) {
   for (const tree::Stmt* statement : statements) {
-    if (const auto* mark = statement->as<tree::LabelStmt>()) e.now.labels[mark->label] = newDestination(e, "label");
+    if (const auto* mark = dyn_cast<tree::LabelStmt>(statement)) e.now.labels[mark->label] = newDestination(e, "label");
   }
   for (const tree::Stmt* statement : statements) {
-    if (const auto* mark = statement->as<tree::LabelStmt>()) {
+    if (const auto* mark = dyn_cast<tree::LabelStmt>(statement)) {
       e.continueAt(e.now.labels[mark->label]->block);
       poll(e, mark->span);
     } else {

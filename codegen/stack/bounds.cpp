@@ -4,7 +4,7 @@
 #include <llvm/IR/Instructions.h>
 
 #include "codegen/stack/marks.h"
-#include "frontend/diagnostics.h"
+#include "frontend/diagnostics/diagnostics.h"
 #include "runtime/abi.h"
 
 namespace pada::codegen {

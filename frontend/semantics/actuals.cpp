@@ -15,13 +15,13 @@ struct Formal {
 std::vector<Formal> formalsOf(const syntax::Generic& generic) {
   std::vector<Formal> formals;
   for (const syntax::Decl* each : generic.formals) {
-    if (const auto* objects = each->as<syntax::Object>()) {
+    if (const auto* objects = dyn_cast<syntax::Object>(each)) {
       for (const syntax::Identifier& name : objects->names) formals.push_back({each, &name});
     } else {
-      formals.push_back({each, each->is<syntax::Type>()         ? &each->to<syntax::Type>().name
-                               : each->is<syntax::Subprogram>() ? &each->to<syntax::Subprogram>().name.identifier
-                               : each->is<syntax::Instance>()   ? &each->to<syntax::Instance>().name.identifier
-                                                                : nullptr});
+      formals.push_back({each, isa<syntax::Type>(each)         ? &cast<syntax::Type>(each)->name
+                               : isa<syntax::Subprogram>(each) ? &cast<syntax::Subprogram>(each)->name.identifier
+                               : isa<syntax::Instance>(each)   ? &cast<syntax::Instance>(each)->name.identifier
+                                                               : nullptr});
     }
   }
   return formals;
@@ -30,11 +30,11 @@ std::vector<Formal> formalsOf(const syntax::Generic& generic) {
 bool associateActuals(Context& cx, std::vector<Formal>& formals, const syntax::Instance& instance) {
   for (const auto& [choices, value] : instance.actuals) {
     const syntax::Expr* choice = choices.empty() ? nullptr : choices.front();
-    const bool coversRest = value->is<syntax::Box>() && (choice == nullptr || choice->is<syntax::Others>());
+    const bool coversRest = isa<syntax::Box>(value) && (choice == nullptr || isa<syntax::Others>(choice));
     std::string key;
     if (choice != nullptr)
-      key = lowerCase(choice->is<syntax::String>() ? choice->to<syntax::String>().bytes
-                                                   : llvm::StringRef(choice->span.text()).trim('"').str());
+      key = lowerCase(isa<syntax::String>(choice) ? cast<syntax::String>(choice)->bytes
+                                                  : llvm::StringRef(choice->span.text()).trim('"').str());
     bool isPlaced = coversRest;
     for (Formal& formal : formals) {
       if (formal.name == nullptr || formal.actual != nullptr ||
@@ -45,7 +45,7 @@ bool associateActuals(Context& cx, std::vector<Formal>& formals, const syntax::I
       if (!coversRest) break;
     }
     if (isPlaced) continue;
-    cx.error(choice != nullptr ? choice->span : value->span,
+    cx.error("unmatched-generic-actual", choice != nullptr ? choice->span : value->span,
              "this matches no formal of '{}' that still needs an actual", instance.generic->span.text());
     return false;
   }
@@ -80,7 +80,7 @@ const char* unmetRequirement(Context& cx, const syntax::Type& formal, const Subt
     case TypeForm::kInterface: return unless(actual.type->isInterface, "an interface");
     case TypeForm::kArray:
       return unless(shape.is(TypeClass::kArray) &&
-                        shape.indexes.size() == formal.definition->to<syntax::ArrayDefinition>().indexes.size(),
+                        shape.indexes.size() == cast<syntax::ArrayDefinition>(formal.definition)->indexes.size(),
                     "an array type with as many dimensions");
     case TypeForm::kPrivate:
       if (formal.isTagged && !isTaggedView(cx, *actual.type)) return "a tagged type";
@@ -102,9 +102,9 @@ class Binder {
   Binder(Context& cx, Setting& inner, const syntax::Instance& instance) : cx_(cx), inner_(inner), instance_(instance) {}
 
   bool bind(const Formal& formal) {
-    if (formal.name == nullptr || (formal.actual != nullptr && formal.actual->is<syntax::Box>())) {
+    if (formal.name == nullptr || (formal.actual != nullptr && isa<syntax::Box>(formal.actual))) {
       const Elsewhere there(cx_, inner_);
-      if (const auto* objects = formal.declaration->as<syntax::Object>()) {
+      if (const auto* objects = dyn_cast<syntax::Object>(formal.declaration)) {
         declareFormalObject(cx_, *objects, *formal.name);
       } else {
         declareFormal(cx_, *formal.declaration);
@@ -112,13 +112,13 @@ class Binder {
       return true;
     }
     const std::size_t errors = cx_.diagnostics.errorCount();
-    if (const auto* object = formal.declaration->as<syntax::Object>()) bindObject(formal, *object);
-    if (const auto* subprogram = formal.declaration->as<syntax::Subprogram>())
+    if (const auto* object = dyn_cast<syntax::Object>(formal.declaration)) bindObject(formal, *object);
+    if (const auto* subprogram = dyn_cast<syntax::Subprogram>(formal.declaration))
       bindFormalSubprogram(formal, *subprogram);
-    const bool needsActual = formal.declaration->is<syntax::Type>() || formal.declaration->is<syntax::Instance>();
+    const bool needsActual = isa<syntax::Type>(formal.declaration) || isa<syntax::Instance>(formal.declaration);
     if (needsActual && formal.actual == nullptr) {
       reportMissing(formal);
-    } else if (const auto* type = formal.declaration->as<syntax::Type>()) {
+    } else if (const auto* type = dyn_cast<syntax::Type>(formal.declaration)) {
       if (!bindType(formal, *type)) return false;
     } else if (needsActual && !bindPackage(formal)) {
       return false;
@@ -134,7 +134,8 @@ class Binder {
   }
 
   void reportMissing(const Formal& formal) {
-    cx_.error(instance_.generic->span, "the instance lacks an actual for '{}'", formal.name->span.text())
+    cx_.error("missing-generic-actual", instance_.generic->span, "the instance lacks an actual for '{}'",
+              formal.name->span.text())
         .note(formal.name->span, "declared here");
   }
 
@@ -146,7 +147,8 @@ class Binder {
                                                  : inside([&] { return resolve(cx_, *declaration.initial, subtype); });
     const bool isIn = declaration.mode == syntax::Mode::kIn;
     if (!isIn && !isVariable(*value))
-      cx_.illegal(value->span, "the actual for '{}' must be a variable", formal.name->span.text());
+      cx_.illegal("actual-not-variable", value->span, "the actual for '{}' must be a variable",
+                  formal.name->span.text());
     if (!isIn && subtype.type->specific != nullptr) value = convert(cx_, value, subtype, value->span);
     const Elsewhere there(cx_, inner_);
     Object& object = isIn ? newObject(cx_, *formal.name, subtype) : newRenaming(cx_, *formal.name, value);
@@ -162,7 +164,8 @@ class Binder {
     if (isError(*actual.type)) return false;
     if (declaration.form != TypeForm::kIncomplete) requireComplete(cx_, actual, formal.actual->span);
     if (const char* requirement = unmetRequirement(cx_, declaration, actual)) {
-      cx_.illegal(formal.actual->span, "the actual for '{}' must be {}", formal.name->span.text(), requirement)
+      cx_.illegal("actual-type-mismatch", formal.actual->span, "the actual for '{}' must be {}",
+                  formal.name->span.text(), requirement)
           .note(formal.name->span, "declared here");
       if (!cx_.isInstance()) return false;
     }
@@ -187,24 +190,24 @@ class Binder {
   void checkStructure(const syntax::Type& declaration, const Subtype& actual, const syntax::Expr& where) {
     const auto require = [&](bool holds, std::string_view what) {
       if (!holds)
-        cx_.error(where.span, "the actual for '{}' must {}", declaration.name.span.text(), what)
+        cx_.error("actual-type-mismatch", where.span, "the actual for '{}' must {}", declaration.name.span.text(), what)
             .note(declaration.name.span, "declared here");
     };
     const Shape& shape = actual.shape();
     if (declaration.form == TypeForm::kArray && shape.is(TypeClass::kArray)) {
-      const auto& definition = declaration.definition->to<syntax::ArrayDefinition>();
+      const auto& definition = cast<syntax::ArrayDefinition>(*declaration.definition);
       const Subtype& component = resolveIndication(cx_, *definition.component, true);
       require(matches(component, *shape.component),
               fmt::format("have the component subtype '{}'", definition.component->span.text()));
       for (const auto [index, found] : llvm::zip(definition.indexes, shape.indexes)) {
-        const auto* open = index->as<syntax::ScalarConstraint>();
+        const auto* open = dyn_cast<syntax::ScalarConstraint>(index);
         require((open != nullptr) == actual.isUnconstrainedArray(),
                 open != nullptr ? "be unconstrained" : "be constrained");
         const Type& type = *resolveDiscreteRange(cx_, open != nullptr ? *open->mark : *index, nullptr).type;
         require(isSameType(type, *found->type), fmt::format("have an index of type {}", describe(type)));
       }
     } else if (const auto* access = declaration.form == TypeForm::kAccess
-                                        ? declaration.definition->as<syntax::AccessDefinition>()
+                                        ? dyn_cast<syntax::AccessDefinition>(declaration.definition)
                                         : nullptr) {
       const Shape& wanted = anonymousAccess(cx_, *access).shape();
       const bool designatesAlike =
@@ -229,7 +232,8 @@ class Binder {
   void declareOperations(const Subtype& ancestor, const Subtype& actual, const syntax::Expr& where) {
     const Type& type = actual.type->specificType();
     if (!type.descendsFrom(*ancestor.type) && actual.type != ancestor.type) {
-      cx_.error(where.span, "{} does not descend from {}", describe(type), describe(*ancestor.type));
+      cx_.error("actual-not-descendant", where.span, "{} does not descend from {}", describe(type),
+                describe(*ancestor.type));
       return;
     }
     for (const Subprogram* operation : ancestor.type->primitives) {
@@ -240,8 +244,8 @@ class Binder {
       }
       copy.isAbstract = false;
       const auto isTwin = [&](const Entity* other) {
-        return other->is<Subprogram>() && other->to<Subprogram>().alias == copy.alias &&
-               areHomographs(other->to<Subprogram>(), copy);
+        return isa<Subprogram>(other) && cast<Subprogram>(other)->alias == copy.alias &&
+               areHomographs(cast<Subprogram>(*other), copy);
       };
       if (llvm::none_of(declaredAs(cx_.region(), copy.key), isTwin)) declareUnchecked(cx_.region(), copy);
     }
@@ -256,7 +260,7 @@ class Binder {
       giveEmptyBody(cx_, subprogram);
     } else if (declaration.expression == nullptr) {
       reportMissing(formal);
-    } else if (!declaration.expression->is<syntax::Box>()) {
+    } else if (!isa<syntax::Box>(declaration.expression)) {
       inside([&] { bindSubprogram(cx_, subprogram, *declaration.expression, false); });
     } else if (const syntax::Name& name =
                    impliedName(cx_, &instance_, &declaration, {formal.name->key, instance_.generic->span});
@@ -272,11 +276,12 @@ class Binder {
     Entity* actual = resolveEntity(cx_, *formal.actual, EntityKind::kPackage, "a package");
     if (actual == nullptr) return false;
     const Elsewhere there(cx_, inner_);
-    const Entity* generic =
-        resolveEntity(cx_, *formal.declaration->to<syntax::Instance>().generic, EntityKind::kGeneric, "a generic unit");
-    const Generic* origin = actual->to<Package>().instanceOf;
+    const Entity* generic = resolveEntity(cx_, *cast<syntax::Instance>(formal.declaration)->generic,
+                                          EntityKind::kGeneric, "a generic unit");
+    const Generic* origin = cast<Package>(actual)->instanceOf;
     if (generic != nullptr && (origin == nullptr || origin->span != generic->span)) {
-      cx_.error(formal.actual->span, "'{}' is not an instance of '{}'", actual->name, generic->name);
+      cx_.error("actual-not-instance", formal.actual->span, "'{}' is not an instance of '{}'", actual->name,
+                generic->name);
     }
     auto* renaming = cx_.entity<Package>(*formal.name);
     renaming->renamedUnit = actual;
@@ -298,8 +303,8 @@ bool bindActuals(Context& cx, Setting& inner, const Template& generic, const syn
   std::vector<Formal> formals = formalsOf(*generic.declaration);
   if (!associateActuals(cx, formals, instance)) return false;
   for (const syntax::Association& actual : instance.actuals) {
-    if (isFormal || !actual.value->is<syntax::Box>()) continue;
-    cx.error(actual.value->span, "'<>' can stand for an actual only in a formal package");
+    if (isFormal || !isa<syntax::Box>(actual.value)) continue;
+    cx.error("misplaced-box", actual.value->span, "'<>' can stand for an actual only in a formal package");
     return false;
   }
   Binder binder(cx, inner, instance);
@@ -314,15 +319,15 @@ bool bindActuals(Context& cx, Setting& inner, const Template& generic, const syn
 
 void declareFormal(Context& cx, const syntax::Decl& formal) {
   const Replaced fresh(cx.denotations);
-  if (const auto* objects = formal.as<syntax::Object>()) {
+  if (const auto* objects = dyn_cast<syntax::Object>(&formal)) {
     for (const syntax::Identifier& name : objects->names) declareFormalObject(cx, *objects, name);
-  } else if (const auto* type = formal.as<syntax::Type>()) {
+  } else if (const auto* type = dyn_cast<syntax::Type>(&formal)) {
     declareType(cx, *type, true);
-  } else if (const auto* package = formal.as<syntax::Instance>()) {
+  } else if (const auto* package = dyn_cast<syntax::Instance>(&formal)) {
     declareInstance(cx, *package, true);
-  } else if (const auto* source = formal.as<syntax::Subprogram>()) {
+  } else if (const auto* source = dyn_cast<syntax::Subprogram>(&formal)) {
     Subprogram& subprogram = newSubprogram(cx, source->name.identifier, source->profile);
-    if (source->expression != nullptr && !source->expression->is<syntax::Box>()) {
+    if (source->expression != nullptr && !isa<syntax::Box>(source->expression)) {
       Subprogram trial = subprogram;
       bindSubprogram(cx, trial, *source->expression, false);
     }

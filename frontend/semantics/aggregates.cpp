@@ -5,21 +5,22 @@ namespace pada::semantics {
 namespace {
 
 const Expr* resolveComponent(Context& cx, const syntax::Expr& value, const Subtype& subtype) {
-  if (value.is<syntax::Box>()) return nullptr;
+  if (isa<syntax::Box>(value)) return nullptr;
   const Expr* resolved = resolve(cx, value, subtype);
   checkLimitedInitialization(cx, *resolved);
   return resolved;
 }
 
 bool isOthers(const syntax::Association& association) {
-  return llvm::any_of(association.choices, [](const syntax::Expr* choice) { return choice->is<syntax::Others>(); });
+  return llvm::any_of(association.choices, [](const syntax::Expr* choice) { return isa<syntax::Others>(choice); });
 }
 
 bool checkOrder(Context& cx, const syntax::Aggregate& aggregate) {
   bool isNamed = false;
   for (const syntax::Association& association : aggregate.associations) {
     if (isOthers(association) && (&association != &aggregate.associations.back() || association.choices.size() > 1)) {
-      cx.error(association.choices.front()->span, "'others' must be the only choice of the last association");
+      cx.error("misplaced-others", association.choices.front()->span,
+               "'others' must be the only choice of the last association");
       return false;
     }
     if (association.choices.empty() && isNamed) return false;  // The parser has said so.
@@ -55,9 +56,10 @@ void checkIndexChoices(Context& cx, const ArrayAggregate& aggregate, const Shape
   for (const ArrayAggregate::Named& named : aggregate.named) {
     for (const Subtype* choice : named.choices) {
       const std::optional<Interval> interval = choice->knownInterval();
-      if (isAlone || isError(*choice->type) || (choice->low != nullptr && choice->low->is<Invalid>())) return;
+      if (isAlone || isError(*choice->type) || (choice->low != nullptr && isa<Invalid>(choice->low))) return;
       if (!interval) {
-        cx.illegal(aggregate.span, "a choice that is not static must be the only one of its aggregate");
+        cx.illegal("dynamic-choice-not-alone", aggregate.span,
+                   "a choice that is not static must be the only one of its aggregate");
         return;
       }
       if (interval->low <= interval->high)
@@ -68,9 +70,9 @@ void checkIndexChoices(Context& cx, const ArrayAggregate& aggregate, const Shape
   for (std::size_t i = 1; i < covered.size(); ++i) {
     const Discrete next = covered[i - 1].first.high + 1;
     if (covered[i].first.low < next)
-      cx.illegal(covered[i].second, "index {} is given twice", imageOf(covered[i].first.low, index));
+      cx.illegal("duplicate-index", covered[i].second, "index {} is given twice", imageOf(covered[i].first.low, index));
     if (covered[i].first.low > next && !aggregate.hasOthers)
-      cx.illegal(aggregate.span, "the aggregate has no value for index {}", imageOf(next, index));
+      cx.illegal("missing-index", aggregate.span, "the aggregate has no value for index {}", imageOf(next, index));
   }
 }
 
@@ -78,12 +80,13 @@ const Expr* resolveArrayAggregate(Context& cx, const syntax::Expr& source, const
                                   std::size_t dimension) {
   const Shape& shape = expected.shape();
   const bool isLast = dimension + 1 == shape.indexes.size();
-  if (source.is<syntax::String>() && isLast && viewOf(cx, *shape.component->type).isCharacter) {
-    return resolveString(cx, source.to<syntax::String>(), *shape.component, *expected.type->base);
+  if (isa<syntax::String>(source) && isLast && viewOf(cx, *shape.component->type).isCharacter) {
+    return resolveString(cx, cast<syntax::String>(source), *shape.component, *expected.type->base);
   }
-  const auto* list = source.as<syntax::Aggregate>();
+  const auto* list = dyn_cast<syntax::Aggregate>(&source);
   if (list == nullptr || list->associations.empty()) {
-    cx.error(source.span, "expected an aggregate for dimension {} of {}", dimension + 1, describe(*expected.type));
+    cx.error("expected-subaggregate", source.span, "expected an aggregate for dimension {} of {}", dimension + 1,
+             describe(*expected.type));
     return cx.invalid(source.span);
   }
   if (!checkOrder(cx, *list)) return cx.invalid(source.span);
@@ -96,14 +99,15 @@ const Expr* resolveArrayAggregate(Context& cx, const syntax::Expr& source, const
       aggregate->hasOthers = true;
       aggregate->others = value;
       if (expected.constraint() == nullptr && &expected != cx.assignmentTarget) {
-        cx.illegal(association.choices.front()->span,
+        cx.illegal("others-without-bounds", association.choices.front()->span,
                    "'others' needs bounds from its context, and here {} is unconstrained", describe(*expected.type));
       }
     } else if (association.choices.empty()) {
       aggregate->positional.push_back(value != nullptr ? value : resolve(cx, *association.value, *shape.component));
     } else {
       if (!aggregate->positional.empty())
-        cx.error(association.choices.front()->span, "an array aggregate cannot be both positional and named");
+        cx.error("mixed-array-aggregate", association.choices.front()->span,
+                 "an array aggregate cannot be both positional and named");
       ArrayAggregate::Named& named = aggregate->named.emplace_back();
       named.value = value;
       for (const syntax::Expr* choice : association.choices)
@@ -126,7 +130,8 @@ class RecordBuilder {
     std::vector<const Component*> components;
     for (const Type* each = &type_; each != nullptr && each != ancestor; each = each->parent()) {
       if (!seesFullView(cx_, *each) || each->shape().is(TypeClass::kOpaque)) {
-        cx_.error(source_.span, "{} has the private ancestor {}, so it needs an extension aggregate", describe(type_),
+        cx_.error("private-ancestor", source_.span,
+                  "{} has the private ancestor {}, so it needs an extension aggregate", describe(type_),
                   describe(*each));
         return cx_.invalid(source_.span);
       }
@@ -157,7 +162,8 @@ class RecordBuilder {
         aggregate_->ancestor != nullptr ? aggregate_->ancestor->type() : *aggregate_->ancestorSubtype->type;
     if (type_.descendsFrom(ancestor) && type_.isTagged) return &ancestor;
     if (!isError(ancestor))
-      cx_.error(source_.ancestor->span, "{} is not an ancestor of {}", describe(ancestor), describe(type_));
+      cx_.error("not-an-ancestor", source_.ancestor->span, "{} is not an ancestor of {}", describe(ancestor),
+                describe(type_));
     return nullptr;
   }
 
@@ -167,8 +173,8 @@ class RecordBuilder {
       return associations[positionals_++].value;
     for (const syntax::Association& association : llvm::drop_begin(associations, positionals_)) {
       for (const syntax::Expr* choice : association.choices) {
-        const auto* name = choice->as<syntax::Name>();
-        if (!choice->is<syntax::Others>() && (name == nullptr || name->identifier.key != component.key)) continue;
+        const auto* name = dyn_cast<syntax::Name>(choice);
+        if (!isa<syntax::Others>(choice) && (name == nullptr || name->identifier.key != component.key)) continue;
         used_.insert(choice);
         return association.value;
       }
@@ -179,9 +185,9 @@ class RecordBuilder {
   void give(const Component& component) {
     const syntax::Expr* value = take(component);
     if (value == nullptr ||
-        (value->is<syntax::Box>() && component.isDiscriminant && component.defaultValue == nullptr)) {
+        (isa<syntax::Box>(value) && component.isDiscriminant && component.defaultValue == nullptr)) {
       if (!std::exchange(hasFailed_, true) && !reportUnknownChoice()) {
-        cx_.error(source_.span, "the aggregate has no value for '{}'", component.name)
+        cx_.error("missing-component-value", source_.span, "the aggregate has no value for '{}'", component.name)
             .note(component.span, "declared here");
       }
       return;
@@ -204,7 +210,7 @@ class RecordBuilder {
     const std::vector<Component*>& siblings = discriminant.owner->ownDiscriminants;
     const Expr* value =
         constraint->constraint()->discriminantValues[llvm::find(siblings, &discriminant) - siblings.begin()];
-    return value->is<DiscriminantName>() ? valueGiven(*value->to<DiscriminantName>().discriminant) : value;
+    return isa<DiscriminantName>(value) ? valueGiven(*cast<DiscriminantName>(value)->discriminant) : value;
   }
 
   bool isSelected(const Variant* variant) {
@@ -212,8 +218,8 @@ class RecordBuilder {
     if (!isSelected(variant->enclosing)) return false;
     const Expr* given = valueGiven(*variant->discriminant);
     if (valueOf(given) == nullptr) {
-      if (!std::exchange(hasFailed_, true) && (given == nullptr || !given->is<Invalid>())) {
-        cx_.error(given != nullptr ? given->span : source_.span,
+      if (!std::exchange(hasFailed_, true) && (given == nullptr || !isa<Invalid>(given))) {
+        cx_.error("dynamic-variant-selector", given != nullptr ? given->span : source_.span,
                   "the value of '{}' must be static, since it selects a variant", variant->discriminant->name);
       }
       return false;
@@ -230,11 +236,11 @@ class RecordBuilder {
     for (const syntax::Association& association : source_.associations) {
       for (const syntax::Expr* choice : association.choices) {
         const std::string key = lowerCase(choice->span.text());
-        if (choice->is<syntax::Others>() || used_.contains(choice) ||
+        if (isa<syntax::Others>(choice) || used_.contains(choice) ||
             llvm::any_of(names, [&](const Entity* name) { return name->key == key; }))
           continue;
-        cx_.error(choice->span, "{} has no component '{}'{}", describe(type_), choice->span.text(),
-                  didYouMean(key, names));
+        cx_.error("unknown-aggregate-component", choice->span, "{} has no component '{}'{}", describe(type_),
+                  choice->span.text(), didYouMean(key, names));
         return true;
       }
     }
@@ -245,12 +251,13 @@ class RecordBuilder {
     if (reportUnknownChoice()) return;
     for (const syntax::Association& association : llvm::drop_begin(source_.associations, positionals_)) {
       if (association.choices.empty()) {
-        cx_.error(association.value->span, "too many values for {}", describe(type_));
+        cx_.error("too-many-values", association.value->span, "too many values for {}", describe(type_));
         return;
       }
       for (const syntax::Expr* choice : association.choices) {
-        if (used_.contains(choice) || (choice->is<syntax::Others>() && association.value->is<syntax::Box>())) continue;
-        cx_.illegal(choice->span, "'{}' names no component that still needs a value", choice->span.text());
+        if (used_.contains(choice) || (isa<syntax::Others>(choice) && isa<syntax::Box>(association.value))) continue;
+        cx_.illegal("needless-component-choice", choice->span, "'{}' names no component that still needs a value",
+                    choice->span.text());
       }
     }
   }
@@ -282,7 +289,7 @@ const Expr* resolveString(Context& cx, const syntax::String& string, const Subty
     const std::string key = fmt::format("'{}'", byte);
     const auto found = llvm::find_if(character.literals, [&](const Subprogram* each) { return each->key == key; });
     if (found == character.literals.end()) {
-      cx.error(string.span, "{} is not a value of {}", key, describe(*component.type));
+      cx.error("character-not-in-type", string.span, "{} is not a value of {}", key, describe(*component.type));
       return cx.invalid(string.span);
     }
     made->positions.push_back(static_cast<std::uint32_t>((*found)->position));

@@ -72,13 +72,14 @@ constexpr std::array<std::string_view, 16> kUnsupportedAspects{"type_invariant",
                                                                "predicate_failure"};
 
 Type* typeOf(const Entity& entity) {
-  if (const auto* name = entity.as<SubtypeName>()) return &edit(*name->subtype->type);
-  const auto* object = entity.as<Object>();
+  if (const auto* name = dyn_cast<SubtypeName>(&entity)) return &edit(*name->subtype->type);
+  const auto* object = dyn_cast<Object>(&entity);
   return object != nullptr ? &edit(*object->subtype->type) : nullptr;
 }
 
 void misplaced(Context& cx, const Entity& entity, const Aspect& aspect) {
-  cx.error(aspect.mark.span, "'{}' does not apply to '{}'", aspect.mark.span.text(), entity.name);
+  cx.error("inapplicable-aspect", aspect.mark.span, "'{}' does not apply to '{}'", aspect.mark.span.text(),
+           entity.name);
 }
 
 bool isOn(Context& cx, const Aspect& aspect) {
@@ -88,7 +89,7 @@ bool isOn(Context& cx, const Aspect& aspect) {
 }
 
 std::string_view nameGiven(const Aspect& aspect) {
-  const auto* name = aspect.value->as<syntax::Name>();
+  const auto* name = dyn_cast<syntax::Name>(aspect.value);
   return name != nullptr ? name->identifier.key : "";
 }
 
@@ -100,9 +101,9 @@ void applySharing(Context& cx, Entity& entity, const Aspect& aspect) {
   if (aspect.mark.key.ends_with("components")) {
     if (type == nullptr || !type->shape().is(TypeClass::kArray)) return misplaced(cx, entity, aspect);
     (isAtomic ? type->shape().atomicComponents : type->shape().volatileComponents) = true;
-  } else if (auto* object = entity.as<Object>()) {
+  } else if (auto* object = dyn_cast<Object>(&entity)) {
     mark(*object);
-  } else if (auto* component = entity.as<Component>()) {
+  } else if (auto* component = dyn_cast<Component>(&entity)) {
     mark(*component);
   } else if (type != nullptr) {
     mark(*type);
@@ -129,14 +130,15 @@ Intrinsic intrinsicNamed(std::string_view key) {
 
 void applyImport(Context& cx, Entity& entity, const Aspect& aspect) {
   if (!isOn(cx, aspect)) return;
-  if (auto* subprogram = entity.as<Subprogram>()) {
+  if (auto* subprogram = dyn_cast<Subprogram>(&entity)) {
     subprogram->isImported = subprogram->isCompleted = true;
     if (subprogram->externalName.empty()) subprogram->externalName = subprogram->key;
     if (subprogram->result != nullptr && !subprogram->result->shape().isElementary() &&
         intrinsicNamed(entity.key) == Intrinsic::kNone && !cx.now.isInGeneric) {
-      cx.diagnostics.unsupported(aspect.mark.span, "importing a function whose result is composite");
+      cx.diagnostics.unsupported("unsupported-import-result", aspect.mark.span,
+                                 "importing a function whose result is composite");
     }
-  } else if (auto* object = entity.as<Object>()) {
+  } else if (auto* object = dyn_cast<Object>(&entity)) {
     object->isImported = true;
     if (std::exchange(object->isDeferred, false)) emitObject(cx, *object);
     if (object->externalName.empty()) object->externalName = object->key;
@@ -146,7 +148,7 @@ void applyImport(Context& cx, Entity& entity, const Aspect& aspect) {
 }
 
 void applyConvention(Context& cx, Entity& entity, const Aspect& aspect) {
-  auto* subprogram = entity.as<Subprogram>();
+  auto* subprogram = dyn_cast<Subprogram>(&entity);
   if (subprogram == nullptr) return;
   const std::string_view name = nameGiven(aspect);
   subprogram->convention = name == "runtime"     ? Convention::kRuntime
@@ -155,22 +157,24 @@ void applyConvention(Context& cx, Entity& entity, const Aspect& aspect) {
   if (name != "intrinsic") return;
   subprogram->intrinsic = intrinsicNamed(entity.key);
   if (subprogram->intrinsic == Intrinsic::kNone)
-    cx.diagnostics.unsupported(aspect.value->span, fmt::format("the intrinsic '{}'", entity.name));
+    cx.diagnostics.unsupported("unsupported-intrinsic", aspect.value->span,
+                               fmt::format("the intrinsic '{}'", entity.name));
 }
 
 void applyExternalName(Context& cx, Entity& entity, const Aspect& aspect) {
-  const auto* string = aspect.value->as<syntax::String>();
+  const auto* string = dyn_cast<syntax::String>(aspect.value);
   if (string == nullptr) {
-    cx.diagnostics.unsupported(aspect.value->span, "an external name that is not a string literal");
-  } else if (auto* subprogram = entity.as<Subprogram>()) {
+    cx.diagnostics.unsupported("unsupported-external-name", aspect.value->span,
+                               "an external name that is not a string literal");
+  } else if (auto* subprogram = dyn_cast<Subprogram>(&entity)) {
     subprogram->externalName = string->bytes;
-  } else if (auto* object = entity.as<Object>()) {
+  } else if (auto* object = dyn_cast<Object>(&entity)) {
     object->externalName = string->bytes;
   }
 }
 
 void applyContract(Context& cx, Entity& entity, const Aspect& aspect) {
-  auto* subprogram = entity.as<Subprogram>();
+  auto* subprogram = dyn_cast<Subprogram>(&entity);
   if (subprogram == nullptr || subprogram->inner == nullptr) return misplaced(cx, entity, aspect);
   const bool isPost = aspect.mark.key.starts_with("post");
   cx.now.deferredAspects->emplace_back([&cx, subprogram, isPost, value = aspect.value, policies = cx.now.policies] {
@@ -190,7 +194,7 @@ void applyContract(Context& cx, Entity& entity, const Aspect& aspect) {
 }
 
 void applyPredicate(Context& cx, Entity& entity, const Aspect& aspect) {
-  auto* name = entity.as<SubtypeName>();
+  auto* name = dyn_cast<SubtypeName>(&entity);
   if (name == nullptr) return misplaced(cx, entity, aspect);
   auto* predicate = cx.arena.make<Predicate>();
   predicate->isChecked = (cx.now.policies.ignoredAssertions & kPredicate) == 0;
@@ -206,7 +210,7 @@ void applyPredicate(Context& cx, Entity& entity, const Aspect& aspect) {
     if (!predicate->isStatic || !unchecked->shape().isDiscrete()) return;
     predicate->values = valuesSatisfying(*predicate->condition, instance);
     if (!predicate->values && !isError(predicate->condition->type()))
-      cx.error(value->span, "this is not a static predicate");
+      cx.error("predicate-not-static", value->span, "this is not a static predicate");
   };
   if (predicate->isStatic) {
     analyze();
@@ -217,7 +221,7 @@ void applyPredicate(Context& cx, Entity& entity, const Aspect& aspect) {
 }
 
 void applyDefault(Context& cx, Entity& entity, const Aspect& aspect) {
-  Type* type = entity.is<SubtypeName>() ? typeOf(entity) : nullptr;
+  Type* type = isa<SubtypeName>(entity) ? typeOf(entity) : nullptr;
   const bool isOfComponents = aspect.mark.key == "default_component_value";
   if (type == nullptr || !(isOfComponents ? type->shape().is(TypeClass::kArray) : type->shape().isScalar()))
     return misplaced(cx, entity, aspect);
@@ -237,7 +241,7 @@ void applyScheduling(Context& cx, Entity& entity, const Aspect& aspect) {
     value = boundOf(cx, librarySubtype(cx, "system", "any_priority", aspect.mark.span), AttributeId::kLast,
                     aspect.mark.span);
   }
-  if (const auto* main = entity.as<Subprogram>()) {
+  if (const auto* main = dyn_cast<Subprogram>(&entity)) {
     if (isPriority) cx.priorities[main] = value;
     if (key == "storage_size") cx.storageSizes[main] = value;
   } else if (type != nullptr && (type->shape().is(TypeClass::kTask) || (isPriority && type->shape().isConcurrent()))) {
@@ -249,9 +253,9 @@ void applyScheduling(Context& cx, Entity& entity, const Aspect& aspect) {
 }
 
 void applyAddress(Context& cx, Entity& entity, const Aspect& aspect) {
-  auto* object = entity.as<Object>();
+  auto* object = dyn_cast<Object>(&entity);
   if (object == nullptr) {
-    cx.diagnostics.unsupported(aspect.mark.span, "an address for anything but an object");
+    cx.diagnostics.unsupported("unsupported-address-clause", aspect.mark.span, "an address for anything but an object");
     return;
   }
   object->address = resolve(cx, *aspect.value, librarySubtype(cx, "system", "address", aspect.mark.span));
@@ -260,7 +264,7 @@ void applyAddress(Context& cx, Entity& entity, const Aspect& aspect) {
 
 void applySizeOrSmall(Context& cx, Entity& entity, const Aspect& aspect) {
   const std::optional<Exact> value = requireStatic(cx, resolveAlone(cx, *aspect.value), "the value of this aspect");
-  Type* type = entity.is<SubtypeName>() ? typeOf(entity) : nullptr;
+  Type* type = isa<SubtypeName>(entity) ? typeOf(entity) : nullptr;
   if (!value || type == nullptr) return;
   Shape& shape = type->shape();
   if (aspect.mark.key == "size") {
@@ -272,7 +276,7 @@ void applySizeOrSmall(Context& cx, Entity& entity, const Aspect& aspect) {
     shape.small = *value;
     chooseFixedPointSize(cx, *type);
   } else {
-    cx.error(aspect.value->span,
+    cx.error("bad-small", aspect.value->span,
              "a small must be that of a new fixed point type, positive, and no greater than its delta");
   }
 }
@@ -282,12 +286,12 @@ void applyLayout(Context& /*cx*/, Entity& entity, const Aspect& /*aspect*/) {
 }
 
 void applyNoReturn(Context& cx, Entity& entity, const Aspect& aspect) {
-  Entity& unit = entity.is<Generic>() && entity.renamedUnit == nullptr ? *entity.to<Generic>().source->unit : entity;
-  if (auto* subprogram = unit.as<Subprogram>()) subprogram->neverReturns = isOn(cx, aspect);
+  Entity& unit = isa<Generic>(entity) && entity.renamedUnit == nullptr ? *cast<Generic>(entity).source->unit : entity;
+  if (auto* subprogram = dyn_cast<Subprogram>(&unit)) subprogram->neverReturns = isOn(cx, aspect);
 }
 
 void applyNaming(Context& cx, Entity& entity, const Aspect& aspect) {
-  if (!entity.is<SubtypeName>() || nameGiven(aspect).empty()) return misplaced(cx, entity, aspect);
+  if (!isa<SubtypeName>(entity) || nameGiven(aspect).empty()) return misplaced(cx, entity, aspect);
   const std::string_view key = aspect.mark.key;
   NamingAspects& aspects = cx.namingAspects[typeOf(entity)];
   (key == "implicit_dereference" ? aspects.implicitDereference
@@ -297,7 +301,7 @@ void applyNaming(Context& cx, Entity& entity, const Aspect& aspect) {
 }
 
 void applySynchronization(Context& cx, Entity& entity, const Aspect& aspect) {
-  auto* procedure = entity.as<Subprogram>();
+  auto* procedure = dyn_cast<Subprogram>(&entity);
   const Type* type = procedure != nullptr ? procedure->controllingType : nullptr;
   if (type == nullptr || procedure->result != nullptr ||
       (synchronizationOf(*type) == Synchronization::kNone && !type->shape().isConcurrent()))
@@ -309,17 +313,19 @@ void applySynchronization(Context& cx, Entity& entity, const Aspect& aspect) {
            (inherited->mustBeProtectedProcedure && !procedure->mustBeProtectedProcedure);
   };
   if (llvm::any_of(procedure->ancestors, differs))
-    cx.error(aspect.value->span, "this must be the kind of synchronization that is inherited");
+    cx.error("synchronization-not-inherited", aspect.value->span,
+             "this must be the kind of synchronization that is inherited");
   if (procedure->mustBeEntry && type->shape().isConcurrent())
-    cx.error(aspect.value->span, "'{}' is not an entry", procedure->name);
+    cx.error("synchronization-not-entry", aspect.value->span, "'{}' is not an entry", procedure->name);
   if (procedure->mustBeProtectedProcedure && synchronizationOf(*type) == Synchronization::kTask)
-    cx.error(aspect.value->span, "a task cannot have a protected procedure");
+    cx.error("task-with-protected-procedure", aspect.value->span, "a task cannot have a protected procedure");
 }
 
 void applyEnumerationCodes(Context& cx, const Type& type, const syntax::Aggregate& aggregate) {
   Shape& shape = type.shape();
   if (shape.definer != &type || aggregate.associations.size() != shape.literals.size()) {
-    cx.diagnostics.unsupported(aggregate.span, "codes for anything but each literal of a new enumeration type");
+    cx.diagnostics.unsupported("unsupported-enumeration-codes", aggregate.span,
+                               "codes for anything but each literal of a new enumeration type");
     return;
   }
   shape.codes.resize(shape.literals.size());
@@ -340,7 +346,7 @@ bool applyAspect(Context& cx, Entity& entity, const Aspect& aspect) {
   using Handler = void (*)(Context&, Entity&, const Aspect&);
   const std::string_view key = aspect.mark.key;
   if (llvm::is_contained(kUnsupportedAspects, key) || aspect.isClassWide) {
-    cx.diagnostics.unsupported(aspect.mark.span,
+    cx.diagnostics.unsupported("unsupported-aspect", aspect.mark.span,
                                fmt::format("aspect {}{}", aspect.mark.span.text(), aspect.isClassWide ? "'Class" : ""));
     return true;
   }
@@ -364,7 +370,7 @@ bool applyAspect(Context& cx, Entity& entity, const Aspect& aspect) {
   if (handler == nullptr) return llvm::is_contained(kAspectsWithoutEffect, key);
   const bool isSwitch = llvm::is_contained<Handler>({applySharing, applyImport, applyLayout, applyNoReturn}, handler);
   if (aspect.value == nullptr && !isSwitch && key != "interrupt_priority") {
-    cx.error(aspect.mark.span, "'{}' needs a value", aspect.mark.span.text());
+    cx.error("aspect-needs-value", aspect.mark.span, "'{}' needs a value", aspect.mark.span.text());
   } else {
     handler(cx, entity, aspect);
   }
@@ -374,12 +380,13 @@ bool applyAspect(Context& cx, Entity& entity, const Aspect& aspect) {
 void applyAspects(Context& cx, Entity& entity, const syntax::Decl& declaration) {
   for (const Aspect& aspect : declaration.aspects) {
     if (!applyAspect(cx, entity, aspect))
-      cx.diagnostics.warning(aspect.mark.span, "unknown aspect '{}' is ignored", aspect.mark.span.text());
+      cx.diagnostics.warning("unknown-aspect", aspect.mark.span, "unknown aspect '{}' is ignored",
+                             aspect.mark.span.text());
   }
 }
 
 void applyRepresentation(Context& cx, const syntax::Representation& clause) {
-  const auto* attribute = clause.target->as<syntax::Attribute>();
+  const auto* attribute = dyn_cast<syntax::Attribute>(clause.target);
   const syntax::Expr& name = attribute != nullptr ? *attribute->prefix : *clause.target;
   const Denotation& target = denote(cx, name);
   Entity* entity = target.entity != nullptr   ? target.entity
@@ -387,15 +394,17 @@ void applyRepresentation(Context& cx, const syntax::Representation& clause) {
                                               : &edit(*target.callables[0].subprogram);
   if (target.isError) return;
   if (entity == nullptr || entity->region != &cx.region()) {
-    cx.error(name.span, "'{}' must be declared in the same list of declarations as this clause", name.span.text());
+    cx.error("clause-not-local", name.span, "'{}' must be declared in the same list of declarations as this clause",
+             name.span.text());
   } else if (attribute != nullptr) {
     if (!applyAspect(cx, *entity, {attribute->designator, false, clause.value})) {
-      cx.error(attribute->designator.span, "'{} cannot be specified", attribute->designator.span.text());
+      cx.error("attribute-not-specifiable", attribute->designator.span, "'{} cannot be specified",
+               attribute->designator.span.text());
     }
   } else if (target.subtype == nullptr) {
-    cx.error(name.span, "'{}' is not a type", name.span.text());
-  } else if (clause.value != nullptr && clause.value->is<syntax::Aggregate>()) {
-    applyEnumerationCodes(cx, *target.subtype->type, clause.value->to<syntax::Aggregate>());
+    cx.error("not-a-type", name.span, "'{}' is not a type", name.span.text());
+  } else if (clause.value != nullptr && isa<syntax::Aggregate>(clause.value)) {
+    applyEnumerationCodes(cx, *target.subtype->type, cast<syntax::Aggregate>(*clause.value));
   } else {
     target.subtype->shape().hasLayoutRequest = true;
   }

@@ -9,7 +9,8 @@ namespace {
 Denotation valued(const Expr* expr) { return {{meaningOf(expr)}}; }
 
 Denotation misapplied(Context& cx, const AttributeUse& use, std::string_view wanted) {
-  cx.error(use.attribute.prefix->span, "the prefix of '{} must be {}", use.attribute.designator.span.text(), wanted);
+  cx.error("bad-attribute-prefix", use.attribute.prefix->span, "the prefix of '{} must be {}",
+           use.attribute.designator.span.text(), wanted);
   return erroneous();
 }
 
@@ -23,7 +24,7 @@ Prefix resolvePrefix(Context& cx, const syntax::Expr& prefix) {
   const Denotation& denotation = denote(cx, prefix);
   if (denotation.subtype != nullptr) return {denotation.subtype};
   // A static constant is still an object here.
-  const auto* constant = denotation.entity != nullptr ? denotation.entity->as<Object>() : nullptr;
+  const auto* constant = denotation.entity != nullptr ? dyn_cast<Object>(denotation.entity) : nullptr;
   const Expr* object = constant != nullptr && constant->isStatic && constant->span.file != nullptr
                            ? nameOf(cx, *constant, prefix.span)
                            : resolveAlone(cx, prefix);
@@ -39,9 +40,9 @@ Attribute* newAttribute(Context& cx, AttributeId id, Prefix prefix, const Subtyp
 }
 
 bool isFreeOfEffects(const Expr& name) {
-  if (const auto* selected = name.as<Selected>()) return isFreeOfEffects(*selected->prefix);
-  if (const auto* designated = name.as<Dereference>()) return isFreeOfEffects(*designated->access);
-  return name.is<ObjectName>() || name.is<CurrentInstance>();
+  if (const auto* selected = dyn_cast<Selected>(&name)) return isFreeOfEffects(*selected->prefix);
+  if (const auto* designated = dyn_cast<Dereference>(&name)) return isFreeOfEffects(*designated->access);
+  return isa<ObjectName>(name) || isa<CurrentInstance>(name);
 }
 
 struct Dimension {
@@ -67,7 +68,7 @@ std::optional<Dimension> resolveDimension(Context& cx, const AttributeUse& use) 
   const std::optional<Exact> number = requireStatic(cx, resolveInteger(cx, *use.arguments[0]), "a dimension");
   if (!number) return std::nullopt;
   if (use.arguments.size() > 1 || *number < 1 || *number > Exact(shape.indexes.size())) {
-    cx.error(use.arguments[0]->span, "{} has no such dimension", describe(*prefix.subtype->type));
+    cx.error("no-such-dimension", use.arguments[0]->span, "{} has no such dimension", describe(*prefix.subtype->type));
     return std::nullopt;
   }
   dimension.index = static_cast<unsigned>(number->toDiscrete()) - 1;
@@ -76,11 +77,11 @@ std::optional<Dimension> resolveDimension(Context& cx, const AttributeUse& use) 
 
 std::optional<Interval> staticBounds(const Dimension& dimension) {
   const auto [subtype, object] = dimension.prefix;
-  if (object != nullptr && (object->is<Dereference>() || !isFreeOfEffects(*object))) return std::nullopt;
-  if (const auto* name = object != nullptr ? object->as<ObjectName>() : nullptr;
+  if (object != nullptr && (isa<Dereference>(object) || !isFreeOfEffects(*object))) return std::nullopt;
+  if (const auto* name = object != nullptr ? dyn_cast<ObjectName>(object) : nullptr;
       name != nullptr && name->object->isConstant && !name->object->isParameter && subtype->constraint() == nullptr &&
       name->object->initial != nullptr) {
-    const auto* string = name->object->initial->as<StringLiteral>();
+    const auto* string = dyn_cast<StringLiteral>(name->object->initial);
     const std::optional<Interval> index = subtype->shape().indexes[0]->knownInterval();
     if (string != nullptr && index)
       return Interval{index->low, index->low + static_cast<Discrete>(string->positions.size()) - 1};
@@ -163,7 +164,7 @@ Denotation denoteSize(Context& cx, const AttributeUse& use) {
     if (isStaticSubtype(subtype)) return valued(literal(cx, leastSize(subtype), result, use.span));
   }
   if (prefix.object == nullptr && subtype.isIndefinite() && subtype.type->discriminants().empty()) {
-    cx.diagnostics.unsupported(use.span, "the size of an unconstrained subtype");
+    cx.diagnostics.unsupported("unsupported-size", use.span, "the size of an unconstrained subtype");
     return erroneous();
   }
   const Expr* bits = prefix.object == nullptr && isStaticSubtype(subtype)
@@ -182,11 +183,11 @@ Denotation denoteAddress(Context& cx, const AttributeUse& use) {
     return valued(attribute);
   }
   if (prefix.entity != nullptr &&
-      (prefix.entity->is<Package>() || prefix.entity->is<Label>() || prefix.entity->is<Generic>())) {
-    cx.diagnostics.unsupported(use.span, "the address of a package or label");
+      (isa<Package>(prefix.entity) || isa<Label>(prefix.entity) || isa<Generic>(prefix.entity))) {
+    cx.diagnostics.unsupported("unsupported-address-prefix", use.span, "the address of a package or label");
     return erroneous();
   }
-  if (prefix.entity != nullptr && prefix.entity->is<Object>()) prefix.entity->as<Object>()->isAddressed = true;
+  if (prefix.entity != nullptr && isa<Object>(prefix.entity)) cast<Object>(prefix.entity)->isAddressed = true;
   if (prefix.subtype != nullptr && prefix.values.empty()) return misapplied(cx, use, "an object or a subprogram");
   const Expr* object =
       prefix.subtype != nullptr ? build(prefix.values[0]) : resolvePrefix(cx, *use.attribute.prefix).object;
@@ -219,7 +220,8 @@ Denotation denoteObjectQuery(Context& cx, const AttributeUse& use) {
 Denotation denoteContractValue(Context& cx, const AttributeUse& use) {
   Subprogram* subprogram = cx.now.postconditionOf;
   if (subprogram == nullptr) {
-    cx.error(use.span, "'{} is allowed only in a postcondition", use.attribute.designator.span.text());
+    cx.error("outside-postcondition", use.span, "'{} is allowed only in a postcondition",
+             use.attribute.designator.span.text());
     return erroneous();
   }
   if (use.key() == "result") {
@@ -296,18 +298,18 @@ Denotation denoteAttribute(Context& cx, const AttributeUse& use) {
   if (std::optional<Denotation> found = denoteTaskingAttribute(cx, use)) return std::move(*found);
   const Span designator = use.attribute.designator.span;
   if (key == "range") {
-    cx.error(use.span, "expected a value, found a range");
+    cx.error("range-as-value", use.span, "expected a value, found a range");
   } else if (isUnsupported(key)) {
-    cx.diagnostics.unsupported(designator, fmt::format("attribute '{}", designator.text()));
+    cx.diagnostics.unsupported("unsupported-attribute", designator, fmt::format("attribute '{}", designator.text()));
   } else {
-    cx.error(designator, "there is no attribute '{}", designator.text());
+    cx.error("unknown-attribute", designator, "there is no attribute '{}", designator.text());
   }
   return erroneous();
 }
 
 std::optional<AttributeUse> asRangeAttribute(const syntax::Expr& expr) {
-  const auto* apply = expr.as<syntax::Apply>();
-  const auto* attribute = (apply != nullptr ? *apply->prefix : expr).as<syntax::Attribute>();
+  const auto* apply = dyn_cast<syntax::Apply>(&expr);
+  const auto* attribute = dyn_cast<syntax::Attribute>(apply != nullptr ? apply->prefix : &expr);
   if (attribute == nullptr || attribute->designator.key != "range") return std::nullopt;
   AttributeUse use{*attribute, {}, expr.span};
   if (apply != nullptr) {

@@ -27,7 +27,7 @@ Association associate(const Callable& callable, const syntax::Associations& argu
     const auto& [choices, value] = arguments[i];
     std::size_t position = i;
     if (!choices.empty()) {
-      const auto* selector = choices.size() == 1 ? choices[0]->as<syntax::Name>() : nullptr;
+      const auto* selector = choices.size() == 1 ? dyn_cast<syntax::Name>(choices[0]) : nullptr;
       position = llvm::find_if(parameters,
                                [&](const Object* parameter) {
                                  return selector != nullptr && parameter->key == selector->identifier.key;
@@ -70,7 +70,7 @@ bool isControlling(const Subprogram& subprogram, const Object& parameter) {
 // The subtype to which an argument resolves: the parameter's, or a class-wide one that makes the call dispatch.
 const Subtype* subtypeForArgument(Context& cx, const Subprogram& subprogram, const Object& parameter,
                                   const syntax::Expr& argument) {
-  if (argument.is<syntax::Range>() || argument.is<syntax::ScalarConstraint>() || asRangeAttribute(argument))
+  if (isa<syntax::Range>(argument) || isa<syntax::ScalarConstraint>(argument) || asRangeAttribute(argument))
     return nullptr;
   if (fits(cx, argument, *parameter.subtype->type)) return parameter.subtype;
   if (!isControlling(subprogram, parameter)) return nullptr;
@@ -81,21 +81,21 @@ const Subtype* subtypeForArgument(Context& cx, const Subprogram& subprogram, con
       return meaning.type->base;
     }
   }
-  if (!argument.is<syntax::Allocator>() || !parameter.subtype->shape().isAnonymous) return nullptr;
+  if (!isa<syntax::Allocator>(argument) || !parameter.subtype->shape().isAnonymous) return nullptr;
   const Subtype& toClass = anonymousAccessTo(cx, *classWide->base, false, argument.span);
   return fits(cx, argument, *toClass.type) ? &toClass : nullptr;
 }
 
 void checkArgument(Context& cx, const Object& parameter, const Expr& argument) {
   if (parameter.mode == Mode::kIn || isVariable(argument)) return;
-  cx.illegal(argument.span, "the argument for '{}' must be a variable, since its mode is '{}'", parameter.name,
-             parameter.mode == Mode::kOut ? "out" : "in out")
+  cx.illegal("argument-not-variable", argument.span, "the argument for '{}' must be a variable, since its mode is '{}'",
+             parameter.name, parameter.mode == Mode::kOut ? "out" : "in out")
       .note(parameter.span, "declared here");
 }
 
 bool isTagIndeterminate(const Expr& expr) {
-  if (const auto* qualified = expr.as<Qualified>()) return isTagIndeterminate(*qualified->operand);
-  const auto* call = expr.as<Call>();
+  if (const auto* qualified = dyn_cast<Qualified>(&expr)) return isTagIndeterminate(*qualified->operand);
+  const auto* call = dyn_cast<Call>(&expr);
   if (call == nullptr || call->dispatches) return false;
   const Subprogram& function = *call->callee.subprogram;
   return function.controllingType == &call->type() &&
@@ -107,8 +107,8 @@ bool isTagIndeterminate(const Expr& expr) {
 // The default of an inherited operation calls the functions of the type that inherits it (RM 3.9.2).
 const Expr* withTagOf(Context& cx, const Type& type, const Expr* expr) {
   if (&expr->type() == &type || !isTagIndeterminate(*expr)) return expr;
-  if (const auto* qualified = expr->as<Qualified>()) return withTagOf(cx, type, qualified->operand);
-  auto* call = cx.arena.make<Call>(expr->to<Call>());
+  if (const auto* qualified = dyn_cast<Qualified>(expr)) return withTagOf(cx, type, qualified->operand);
+  auto* call = cx.arena.make<Call>(cast<Call>(*expr));
   const Subprogram& function = *call->callee.subprogram;
   const auto own =
       llvm::find_if(type.primitives, [&](const Subprogram* each) { return overridesOrIs(*each, function); });
@@ -140,13 +140,14 @@ void decideDispatching(Context& cx, Call& call) {
   }
   if (!call.dispatches) {
     if (subprogram.isAbstract && subprogram.overriddenBy == nullptr && (specific != nullptr || operation == nullptr)) {
-      cx.illegal(call.span, "'{}' is abstract, so a call of it must dispatch", subprogram.name)
+      cx.illegal("abstract-call", call.span, "'{}' is abstract, so a call of it must dispatch", subprogram.name)
           .note(subprogram.span, "declared here");
     }
     return;
   }
   if (specific != nullptr)
-    cx.illegal(specific->span, "a call cannot have both dynamically and statically tagged controlling operands");
+    cx.illegal("mixed-controlling-operands", specific->span,
+               "a call cannot have both dynamically and statically tagged controlling operands");
   for (const auto [parameter, argument] : llvm::zip(subprogram.parameters, call.arguments)) {
     if (isControlling(subprogram, *parameter)) argument = dispatchingOnContext(cx, argument);
   }
@@ -223,12 +224,13 @@ void reportNoMatch(Context& cx, llvm::ArrayRef<Callable> callables, const syntax
   if (callables.size() == 1) {
     const Association association = associate(callables.front(), arguments, span, true);
     if (!association.problem.empty()) {
-      cx.error(association.where, "{}", association.problem).note(first.span, "declared here");
+      cx.error("bad-association", association.where, "{}", association.problem).note(first.span, "declared here");
       return;
     }
     for (const auto [parameter, argument] : llvm::zip(profileOf(callables.front()).parameters, association.arguments)) {
       if (argument == nullptr || subtypeForArgument(cx, first, *parameter, *argument) != nullptr) continue;
-      cx.error(argument->span, "expected {} for '{}', found {}", describe(*parameter->subtype->type), parameter->name,
+      cx.error("argument-type-mismatch", argument->span, "expected {} for '{}', found {}",
+               describe(*parameter->subtype->type), parameter->name,
                isRange(cx, *argument) ? "a range or type" : describeTypeOf(cx, *argument))
           .note(parameter->span, "declared here");
       return;
@@ -240,8 +242,8 @@ void reportNoMatch(Context& cx, llvm::ArrayRef<Callable> callables, const syntax
     given +=
         (given.empty() ? "" : ", ") + (isRange(cx, *argument.value) ? "a range" : describeTypeOf(cx, *argument.value));
   }
-  Diagnostic& error =
-      cx.error(span, "no visible '{}' can be called with {}", first.name, given.empty() ? "no arguments" : given);
+  Diagnostic& error = cx.error("no-matching-call", span, "no visible '{}' can be called with {}", first.name,
+                               given.empty() ? "no arguments" : given);
   for (const Callable& callable : callables.take_front(kCandidatesShown))
     error.note(callable.subprogram->span, "this one does not match");
 }
@@ -255,7 +257,7 @@ Callee buildCallee(Context& cx, const Callable& callable, Span span) {
                       callable.isInternal};
   if (callee.target != nullptr && subprogram.role != Role::kFunction &&
       subprogram.concurrentType->shape().is(TypeClass::kProtected) && !isVariable(*callee.target)) {
-    cx.illegal(span,
+    cx.illegal("constant-protected-target", span,
                callable.isInternal ? fmt::runtime("a protected function cannot use '{}', which may change the object")
                                    : fmt::runtime("'{}' needs a protected object that is a variable"),
                subprogram.name);
@@ -269,8 +271,8 @@ const Expr* callByName(Context& cx, const Region& region, std::string_view key, 
   for (const Expr* argument : arguments) associations.push_back({{}, prebind(cx, argument)});
   std::vector<Callable> callables;
   for (const Entity* entity : declaredAs(region, key)) {
-    if (entity->is<Subprogram>() && entity->to<Subprogram>().overriddenBy == nullptr)
-      callables.push_back({&entity->to<Subprogram>()});
+    if (isa<Subprogram>(entity) && cast<Subprogram>(entity)->overriddenBy == nullptr)
+      callables.push_back({cast<Subprogram>(entity)});
   }
   Denotation calls;
   addCalls(cx, calls, callables, associations, span);
@@ -279,8 +281,8 @@ const Expr* callByName(Context& cx, const Region& region, std::string_view key, 
 
 const Expr* dispatchingOnContext(Context& cx, const Expr* expr) {
   if (!isTagIndeterminate(*expr)) return expr;
-  if (const auto* qualified = expr->as<Qualified>()) return dispatchingOnContext(cx, qualified->operand);
-  auto* call = cx.arena.make<Call>(expr->to<Call>());  // A default is shared by all calls.
+  if (const auto* qualified = dyn_cast<Qualified>(expr)) return dispatchingOnContext(cx, qualified->operand);
+  auto* call = cx.arena.make<Call>(cast<Call>(*expr));  // A default is shared by all calls.
   const Subprogram& function = *call->callee.subprogram;
   call->dispatches = call->takesTagFromContext = true;
   call->subtype = function.controllingType->classWide->base;
@@ -304,8 +306,8 @@ const Subprogram* enclosingProtectedOperation(const Context& cx) {
 
 void warnIfInProtectedAction(Context& cx, Span span, std::string_view operation) {
   if (enclosingProtectedOperation(cx) == nullptr || cx.isInstance()) return;
-  cx.diagnostics.warning(span, "{} is potentially blocking, and would hold the protected object while it waits",
-                         operation);
+  cx.diagnostics.warning("blocking-in-protected-action", span,
+                         "{} is potentially blocking, and would hold the protected object while it waits", operation);
 }
 
 }  // namespace pada::semantics

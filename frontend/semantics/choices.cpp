@@ -43,7 +43,7 @@ Intervals intersect(const Intervals& left, const Intervals& right, const Shape& 
 }
 
 bool namesInstance(const Expr* expr, const Object& instance) {
-  return expr->is<ObjectName>() && expr->to<ObjectName>().object == &instance;
+  return isa<ObjectName>(expr) && cast<ObjectName>(expr)->object == &instance;
 }
 
 std::optional<Intervals> valuesOfChoice(Choice choice) {
@@ -78,9 +78,9 @@ std::optional<Intervals> resolveChoice(Context& cx, const syntax::Expr& source, 
   std::optional<Intervals> values = valuesOfChoice(choice);
   const bool hasError =
       choice.subtype != nullptr
-          ? isError(*choice.subtype->type) || (choice.subtype->low != nullptr && choice.subtype->low->is<Invalid>())
+          ? isError(*choice.subtype->type) || (choice.subtype->low != nullptr && isa<Invalid>(choice.subtype->low))
           : isError(choice.value->type());
-  if (!values && !hasError) cx.error(source.span, "a choice must be static");
+  if (!values && !hasError) cx.error("choice-not-static", source.span, "a choice must be static");
   return values;
 }
 
@@ -95,7 +95,8 @@ void checkDisjoint(Context& cx, std::vector<std::pair<Interval, Span>>& covered,
     if (covered[i].first.low > covered[i - 1].first.high) continue;
     const auto [earlier, later] = std::minmax(covered[i - 1].second, covered[i].second,
                                               [](Span one, Span other) { return one.offset < other.offset; });
-    cx.error(later, "{} is covered twice", imageOf(covered[i].first.low, shape)).note(earlier, "first here");
+    cx.error("duplicate-choice", later, "{} is covered twice", imageOf(covered[i].first.low, shape))
+        .note(earlier, "first here");
   }
 }
 
@@ -115,7 +116,7 @@ std::optional<Intervals> valuesSatisfying(const Expr& predicate, const Object& i
   const Shape& shape = instance.subtype->shape();
   if (const Exact* truth = valueOf(&predicate)) return truth->isZero() ? Intervals() : Intervals{wholeOf(shape)};
   Intervals values;
-  if (const auto* test = predicate.as<Membership>(); test != nullptr && namesInstance(test->tested, instance)) {
+  if (const auto* test = dyn_cast<Membership>(&predicate); test != nullptr && namesInstance(test->tested, instance)) {
     for (const Choice choice : test->choices) {
       const std::optional<Intervals> chosen = valuesOfChoice(choice);
       if (!chosen) return std::nullopt;
@@ -123,14 +124,14 @@ std::optional<Intervals> valuesSatisfying(const Expr& predicate, const Object& i
     }
     return normalized(std::move(values));
   }
-  if (const auto* cases = predicate.as<Case>(); cases != nullptr && namesInstance(cases->selector, instance)) {
+  if (const auto* cases = dyn_cast<Case>(&predicate); cases != nullptr && namesInstance(cases->selector, instance)) {
     for (const auto [chosen, value] : llvm::zip(cases->choices, cases->values)) {
       if (valueOf(value) == nullptr) return std::nullopt;
       if (!valueOf(value)->isZero()) llvm::append_range(values, chosen);
     }
     return normalized(std::move(values));
   }
-  const auto* logic = predicate.as<Operation>();
+  const auto* logic = dyn_cast<Operation>(&predicate);
   if (logic == nullptr) return std::nullopt;
   if (logic->op >= Operator::kEqual && logic->op <= Operator::kGreaterOrEqual)
     return valuesSatisfyingComparison(*logic, instance);
@@ -156,17 +157,18 @@ std::vector<Intervals> resolveChoices(Context& cx, llvm::ArrayRef<const syntax::
   bool isSound = true;
   for (std::size_t i = 0; i < lists.size(); ++i) {
     for (const syntax::Expr* choice : *lists[i]) {
-      if (choice->is<syntax::Others>()) {
+      if (isa<syntax::Others>(choice)) {
         hasOthers = true;
         if (i + 1 < lists.size() || lists[i]->size() > 1)
-          cx.error(choice->span, "'others' must be the only choice of the last alternative");
+          cx.error("misplaced-others", choice->span, "'others' must be the only choice of the last alternative");
         continue;
       }
       const std::optional<Intervals> values = resolveChoice(cx, *choice, *selector.type);
       isSound &= values.has_value();
       if (!values) continue;
       if (const Intervals outside = intersect(*values, forbidden, shape); !outside.empty()) {
-        cx.illegal(choice->span, "{} is outside the subtype of the selector", imageOfInterval(outside.front(), shape));
+        cx.illegal("choice-out-of-range", choice->span, "{} is outside the subtype of the selector",
+                   imageOfInterval(outside.front(), shape));
       }
       for (const Interval interval : *values) covered.emplace_back(interval, choice->span);
       llvm::append_range(result[i], *values);
@@ -179,7 +181,7 @@ std::vector<Intervals> resolveChoices(Context& cx, llvm::ArrayRef<const syntax::
   if (hasOthers) {
     result.back() = rest;
   } else if (const Intervals missing = intersect(rest, required, shape); isSound && !missing.empty()) {
-    cx.illegal(span, "no choice covers {}{}", imageOfInterval(missing.front(), shape),
+    cx.illegal("missing-choice", span, "no choice covers {}{}", imageOfInterval(missing.front(), shape),
                missing.size() > 1 ? ", among others" : "");
   }
   return result;
@@ -188,7 +190,7 @@ std::vector<Intervals> resolveChoices(Context& cx, llvm::ArrayRef<const syntax::
 const Expr* resolveSelector(Context& cx, const syntax::Expr& selector) {
   const Expr* value =
       resolveIn(cx, selector, "a discrete value", [&](const Type& type) { return viewOf(cx, type).isDiscrete(); });
-  return selector.is<syntax::Parenthesized>() ? convert(cx, value, *value->type().base, selector.span) : value;
+  return isa<syntax::Parenthesized>(selector) ? convert(cx, value, *value->type().base, selector.span) : value;
 }
 
 std::string imageOf(Discrete position, const Shape& shape) {

@@ -16,11 +16,12 @@ void declareEntry(Context& cx, Type& type, const syntax::Entry& declaration) {
   for (const Object* parameter : entry.parameters) {
     const Shape& shape = parameter->subtype->shape();
     if (type.shape().is(TypeClass::kTask) && shape.isAnonymous)
-      cx.illegal(parameter->span, "an entry of a task cannot have an access parameter");
-    if (parameter->isAliased) cx.illegal(parameter->span, "an entry cannot have an aliased parameter");
+      cx.illegal("task-entry-access-parameter", parameter->span, "an entry of a task cannot have an access parameter");
+    if (parameter->isAliased)
+      cx.illegal("aliased-entry-parameter", parameter->span, "an entry cannot have an aliased parameter");
   }
   if (family != nullptr && declaration.overriding != syntax::Overriding::kUnstated) {
-    cx.error(declaration.span, "an entry family cannot have an overriding indicator");
+    cx.error("overriding-entry-family", declaration.span, "an entry family cannot have an overriding indicator");
   }
   type.shape().entries.push_back(&entry);
   declareOverloadable(cx, entry, family != nullptr ? syntax::Overriding::kUnstated : declaration.overriding);
@@ -30,23 +31,24 @@ void declareEntry(Context& cx, Type& type, const syntax::Entry& declaration) {
 void declareMember(Context& cx, Type& type, const syntax::Decl& item) {
   const Replaced fresh(cx.denotations);
   const bool isTask = type.shape().is(TypeClass::kTask);
-  const auto* subprogram = item.as<syntax::Subprogram>();
-  if (const auto* entry = item.as<syntax::Entry>()) {
+  const auto* subprogram = dyn_cast<syntax::Subprogram>(&item);
+  if (const auto* entry = dyn_cast<syntax::Entry>(&item)) {
     declareEntry(cx, type, *entry);
-  } else if (const auto* pragma = item.as<syntax::Pragma>()) {
+  } else if (const auto* pragma = dyn_cast<syntax::Pragma>(&item)) {
     analyzePragma(cx, *pragma);
-  } else if (const auto* clause = item.as<syntax::Representation>()) {
+  } else if (const auto* clause = dyn_cast<syntax::Representation>(&item)) {
     applyRepresentation(cx, *clause);
   } else if (isTask) {
-    cx.error(item.span, "the declaration of a task can hold only entries");
+    cx.error("bad-task-item", item.span, "the declaration of a task can hold only entries");
   } else if (subprogram != nullptr && subprogram->form == syntax::SubprogramForm::kDeclaration) {
     declareSubprogram(cx, *subprogram);
-  } else if (const auto* components = item.as<syntax::Object>()) {
+  } else if (const auto* components = dyn_cast<syntax::Object>(&item)) {
     if (cx.part() == Part::kVisible)
-      cx.error(item.span, "the components of a protected unit belong in its private part");
+      cx.error("component-not-private", item.span, "the components of a protected unit belong in its private part");
     declareComponents(cx, type, *components, nullptr);
   } else {
-    cx.error(item.span, "a protected declaration can hold only entries, subprogram declarations and components");
+    cx.error("bad-protected-item", item.span,
+             "a protected declaration can hold only entries, subprogram declarations and components");
   }
 }
 
@@ -56,7 +58,8 @@ void checkProgenitors(Context& cx, const Type& type, const syntax::Concurrent& d
     const Type& progenitor = *resolveMark(cx, *name).type;
     if (!progenitor.isInterface || (progenitor.isDeclaredLimited && synchronizationOf(progenitor) != excluded))
       continue;
-    cx.illegal(name->span, "a {0} type can implement only limited, synchronized and {0} interfaces",
+    cx.illegal("wrong-interface-kind", name->span,
+               "a {0} type can implement only limited, synchronized and {0} interfaces",
                unitKind(type.shape().is(TypeClass::kTask)));
   }
 }
@@ -90,15 +93,15 @@ void defineConcurrent(Context& cx, Type& type, Entity& owner, const syntax::Conc
 void analyzeProtectedItems(Context& cx, const syntax::Decls& items) {
   for (const syntax::Decl* item : items) {
     const Replaced fresh(cx.denotations);
-    const auto* subprogram = item->as<syntax::Subprogram>();
-    if (const auto* entry = item->as<syntax::EntryBody>()) {
+    const auto* subprogram = dyn_cast<syntax::Subprogram>(item);
+    if (const auto* entry = dyn_cast<syntax::EntryBody>(item)) {
       analyzeEntryBody(cx, *entry);
-    } else if (item->is<syntax::Pragma>() || item->is<syntax::Representation>() ||
+    } else if (isa<syntax::Pragma>(item) || isa<syntax::Representation>(item) ||
                (subprogram != nullptr && subprogram->form != syntax::SubprogramForm::kStub &&
                 subprogram->form != syntax::SubprogramForm::kRenaming)) {
       analyzeDeclaration(cx, *item);
     } else {
-      cx.error(item->span, "a protected body can hold only subprograms and entry bodies");
+      cx.error("bad-protected-body-item", item->span, "a protected body can hold only subprograms and entry bodies");
     }
   }
 }
@@ -122,14 +125,15 @@ void checkImplementation(Context& cx, const Type& type, const Subprogram& member
   const bool isConstant =
       object.subtype->shape().isAnonymous ? object.subtype->shape().isToConstant : object.mode == Mode::kIn;
   if (isConstant != (member.role == Role::kFunction) && (isConstant || member.role == Role::kFunction)) {
-    cx.illegal(member.span, "'{}' cannot implement an operation whose first parameter is a {}", member.name,
-               isConstant ? "constant" : "variable")
+    cx.illegal("wrong-first-parameter", member.span, "'{}' cannot implement an operation whose first parameter is a {}",
+               member.name, isConstant ? "constant" : "variable")
         .note(object.span, "declared here");
   }
   if (operation.mustBeEntry && member.role != Role::kEntry)
-    cx.illegal(member.span, "'{}' must be implemented by an entry", member.name);
+    cx.illegal("must-be-entry", member.span, "'{}' must be implemented by an entry", member.name);
   if (operation.mustBeProtectedProcedure && member.role != Role::kProcedure)
-    cx.illegal(member.span, "'{}' must be implemented by a protected procedure", member.name);
+    cx.illegal("must-be-protected-procedure", member.span, "'{}' must be implemented by a protected procedure",
+               member.name);
 }
 
 }  // namespace
@@ -159,8 +163,8 @@ void declareConcurrent(Context& cx, const syntax::Concurrent& declaration) {
 void analyzeConcurrentBody(Context& cx, const syntax::ConcurrentBody& body) {
   const Shape* shape = nullptr;
   findCompleted(cx, body.name, [&](Entity& entity) {
-    const Subtype* subtype = entity.is<SubtypeName>() ? entity.to<SubtypeName>().subtype
-                             : entity.is<Object>()    ? entity.to<Object>().subtype
+    const Subtype* subtype = isa<SubtypeName>(entity) ? cast<SubtypeName>(entity).subtype
+                             : isa<Object>(entity)    ? cast<Object>(entity).subtype
                                                       : nullptr;
     if (subtype != nullptr && subtype->shape().is(body.isTask ? TypeClass::kTask : TypeClass::kProtected) &&
         subtype->shape().members->owner == &entity)
@@ -168,7 +172,7 @@ void analyzeConcurrentBody(Context& cx, const syntax::ConcurrentBody& body) {
     return shape != nullptr;
   });
   if (shape == nullptr || std::exchange(shape->members->hasBody, true)) {
-    cx.error(body.name.span,
+    cx.error("unmatched-concurrent-body", body.name.span,
              shape == nullptr ? fmt::runtime("there is no {} declaration of '{}' here for this body")
                               : fmt::runtime("the {} unit '{}' already has a body"),
              unitKind(body.isTask), body.name.span.text());
@@ -188,14 +192,15 @@ void analyzeEntryBody(Context& cx, const syntax::EntryBody& body) {
   const Subtype* family = body.family != nullptr ? &resolveDiscreteRange(cx, *body.family, nullptr) : nullptr;
   const Subprogram& repeated = newSubprogram(cx, body.name, body.profile);
   Entity* found = findCompleted(cx, body.name, [&](Entity& entity) {
-    const auto* entry = entity.as<Subprogram>();
+    const auto* entry = dyn_cast<Subprogram>(&entity);
     return entry != nullptr && entry->role == Role::kEntry && !entry->isCompleted && areHomographs(*entry, repeated);
   });
   if (found == nullptr) {
-    cx.error(body.name.span, "no entry '{}' with this profile lacks a body", body.name.span.text());
+    cx.error("unmatched-entry-body", body.name.span, "no entry '{}' with this profile lacks a body",
+             body.name.span.text());
     return;
   }
-  Subprogram& entry = *found->as<Subprogram>();
+  Subprogram& entry = *dyn_cast<Subprogram>(found);
   checkConformance(cx, profileOf(repeated), profileOf(entry), Conformance::kFull, body.name.span, entry);
   const Inside inside(cx, *entry.inner);
   const auto isKnownToDiffer = [&] {
@@ -205,7 +210,8 @@ void analyzeEntryBody(Context& cx, const syntax::EntryBody& body) {
            (given && (given->low != declared->low || given->high != declared->high));
   };
   if ((family == nullptr) != (entry.family == nullptr) || (family != nullptr && isKnownToDiffer())) {
-    cx.illegal(body.name.span, "the family index of this body does not conform to the declaration of '{}'", entry.name)
+    cx.illegal("nonconforming-family", body.name.span,
+               "the family index of this body does not conform to the declaration of '{}'", entry.name)
         .note(entry.span, "declared here");
   }
   if (family != nullptr) {
@@ -224,9 +230,9 @@ void analyzeEntryBody(Context& cx, const syntax::EntryBody& body) {
 
 void checkAgainstMembers(Context& cx, const Type& type, const Subprogram& primitive) {
   for (const Entity* member : declaredAs(*type.shape().members, primitive.key)) {
-    if (!member->is<Subprogram>() || !implements(type, member->to<Subprogram>(), primitive)) continue;
-    cx.illegal(primitive.span, "with a prefix, '{}' could not be told from an operation of {}", primitive.name,
-               describe(type))
+    if (!isa<Subprogram>(member) || !implements(type, cast<Subprogram>(*member), primitive)) continue;
+    cx.illegal("prefixed-homograph", primitive.span, "with a prefix, '{}' could not be told from an operation of {}",
+               primitive.name, describe(type))
         .note(member->span, "declared here");
   }
 }
@@ -241,11 +247,12 @@ const Subprogram* implementedOperation(const Type& type, const Subprogram& membe
 // An inherited operation gets a body that calls the entry or protected subprogram which implements it.
 void implementInterfaces(Context& cx, Type& type) {
   for (const Entity* entity : type.shape().members->declared) {
-    const auto* member = entity->as<Subprogram>();
+    const auto* member = dyn_cast<Subprogram>(entity);
     const Subprogram* operation = member != nullptr ? implementedOperation(type, *member) : nullptr;
     if (operation == nullptr) continue;
     if (!operation->isInherited) {
-      cx.illegal(member->span, "'{}' is also overridden by a subprogram", member->name).note(operation->span, "here");
+      cx.illegal("implemented-twice", member->span, "'{}' is also overridden by a subprogram", member->name)
+          .note(operation->span, "here");
       continue;
     }
     checkImplementation(cx, type, *member, *operation);

@@ -7,7 +7,7 @@ namespace {
 bool allConform(const Exprs& left, const Exprs& right) { return std::ranges::equal(left, right, fullyConform); }
 
 bool isSameValue(const Expr* left, const Expr* right) {
-  return left == right || ((left->is<Literal>() || left->is<DiscriminantName>()) && fullyConform(left, right));
+  return left == right || ((isa<Literal>(left) || isa<DiscriminantName>(left)) && fullyConform(left, right));
 }
 
 bool constraintsMatch(const Subtype& leftSubtype, const Subtype& rightSubtype) {
@@ -38,23 +38,23 @@ const char* difference(const Object& left, const Object& right, Conformance leve
 
 // In a body it is a component of the current instance.
 const Component* discriminantNamed(const Expr& expr) {
-  if (const auto* name = expr.as<DiscriminantName>()) return name->discriminant;
-  const auto* selected = expr.as<Selected>();
-  return selected != nullptr && selected->prefix->is<CurrentInstance>() ? selected->component : nullptr;
+  if (const auto* name = dyn_cast<DiscriminantName>(&expr)) return name->discriminant;
+  const auto* selected = dyn_cast<Selected>(&expr);
+  return selected != nullptr && isa<CurrentInstance>(selected->prefix) ? selected->component : nullptr;
 }
 
 // It names a deferred constant, whose later uses are literals.
 bool becameStatic(const Expr* expr) {
   if (expr == nullptr) return false;
-  if (const auto* each = expr->as<Operation>()) return becameStatic(each->left) || becameStatic(each->right);
-  if (const auto* conversion = expr->as<Conversion>()) return becameStatic(conversion->operand);
-  if (const auto* qualified = expr->as<Qualified>()) return becameStatic(qualified->operand);
-  return expr->is<ObjectName>() && expr->to<ObjectName>().object->isStatic;
+  if (const auto* each = dyn_cast<Operation>(expr)) return becameStatic(each->left) || becameStatic(each->right);
+  if (const auto* conversion = dyn_cast<Conversion>(expr)) return becameStatic(conversion->operand);
+  if (const auto* qualified = dyn_cast<Qualified>(expr)) return becameStatic(qualified->operand);
+  return isa<ObjectName>(expr) && cast<ObjectName>(expr)->object->isStatic;
 }
 
 template <typename T>
 std::pair<const T&, const T&> both(const Expr* left, const Expr* right) {
-  return {left->to<T>(), right->to<T>()};
+  return {cast<T>(*left), cast<T>(*right)};
 }
 
 }  // namespace
@@ -88,14 +88,14 @@ bool staticallyMatch(const Subtype& left, const Subtype& right) {
 
 bool fullyConform(const Expr* left, const Expr* right) {
   if (left == nullptr || right == nullptr) return left == right;
-  if (left->is<Invalid>() || right->is<Invalid>()) return true;
+  if (isa<Invalid>(left) || isa<Invalid>(right)) return true;
   if (discriminantNamed(*left) != nullptr) return discriminantNamed(*left) == discriminantNamed(*right);
   if (left->kind != right->kind)
-    return (left->is<Literal>() && becameStatic(right)) || (right->is<Literal>() && becameStatic(left));
+    return (isa<Literal>(left) && becameStatic(right)) || (isa<Literal>(right) && becameStatic(left));
   switch (left->kind) {
-    case ExprKind::kLiteral: return left->to<Literal>().value == right->to<Literal>().value;
-    case ExprKind::kStringLiteral: return left->to<StringLiteral>().positions == right->to<StringLiteral>().positions;
-    case ExprKind::kObjectName: return left->to<ObjectName>().object == right->to<ObjectName>().object;
+    case ExprKind::kLiteral: return cast<Literal>(left)->value == cast<Literal>(right)->value;
+    case ExprKind::kStringLiteral: return cast<StringLiteral>(left)->positions == cast<StringLiteral>(right)->positions;
+    case ExprKind::kObjectName: return cast<ObjectName>(left)->object == cast<ObjectName>(right)->object;
     case ExprKind::kSelected: {
       const auto [one, other] = both<Selected>(left, right);
       return one.component == other.component && fullyConform(one.prefix, other.prefix);
@@ -112,8 +112,8 @@ bool fullyConform(const Expr* left, const Expr* right) {
       const auto [one, other] = both<Operation>(left, right);
       return one.op == other.op && fullyConform(one.left, other.left) && fullyConform(one.right, other.right);
     }
-    case ExprKind::kConversion: return fullyConform(left->to<Conversion>().operand, right->to<Conversion>().operand);
-    case ExprKind::kQualified: return fullyConform(left->to<Qualified>().operand, right->to<Qualified>().operand);
+    case ExprKind::kConversion: return fullyConform(cast<Conversion>(left)->operand, cast<Conversion>(right)->operand);
+    case ExprKind::kQualified: return fullyConform(cast<Qualified>(left)->operand, cast<Qualified>(right)->operand);
     case ExprKind::kArrayAggregate: {
       const auto [one, other] = both<ArrayAggregate>(left, right);
       return allConform(one.positional, other.positional) && one.named.size() == other.named.size() &&
@@ -143,13 +143,15 @@ void checkConformance(Context& cx, Profile given, Profile declared, Conformance 
     for (const auto [one, other] : llvm::zip(given.parameters, declared.parameters)) {
       const char* what = difference(*one, *other, level);
       if (what == nullptr) continue;
-      cx.illegal(span, "the {} of parameter '{}' does not conform to the declaration of '{}'", what, one->name,
+      cx.illegal("nonconforming-parameter", span,
+                 "the {} of parameter '{}' does not conform to the declaration of '{}'", what, one->name,
                  declaration.name)
           .note(other->span, "declared here");
       return;
     }
   }
-  cx.illegal(span, "this profile does not conform to the declaration of '{}'", declaration.name)
+  cx.illegal("nonconforming-profile", span, "this profile does not conform to the declaration of '{}'",
+             declaration.name)
       .note(declaration.span, "declared here");
 }
 

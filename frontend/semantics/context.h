@@ -240,13 +240,14 @@ struct Context {
   Diagnostics discarded = {};
 
   template <typename... Arguments>
-  Diagnostic& error(Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-    return diagnostics.error(span, format, std::forward<Arguments>(arguments)...);
+  Diagnostic& error(DiagnosticName name, Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    return diagnostics.error(name, span, format, std::forward<Arguments>(arguments)...);
   }
   // A breach of a rule that leaves a sound tree. An instance is legal if its generic is, so there it is dropped.
   template <typename... Arguments>
-  Diagnostic& illegal(Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-    return (isInstance() ? discarded : diagnostics).error(span, format, std::forward<Arguments>(arguments)...);
+  Diagnostic& illegal(DiagnosticName name, Span span, fmt::format_string<Arguments...> format,
+                      Arguments&&... arguments) {
+    return (isInstance() ? discarded : diagnostics).error(name, span, format, std::forward<Arguments>(arguments)...);
   }
   [[nodiscard]] bool isInstance() const { return now.replaying != nullptr; }
   [[nodiscard]] Region& region() const { return *now.open.back().region; }

@@ -51,13 +51,13 @@ bool isAliased(const Expr& object) {
     case ExprKind::kCurrentInstance:
     case ExprKind::kDereference: return true;
     case ExprKind::kObjectName:
-      return object.to<ObjectName>().object->isAliased ||
-             (object.to<ObjectName>().object->isParameter && object.type().isTagged) ||
-             (object.to<ObjectName>().object->renamed != nullptr &&
-              isAliased(*object.to<ObjectName>().object->renamed));
-    case ExprKind::kSelected: return object.to<Selected>().component->isAliased;
-    case ExprKind::kIndexed: return object.to<Indexed>().prefix->shape().aliasedComponents;
-    case ExprKind::kConversion: return isAliased(*object.to<Conversion>().operand);
+      return cast<ObjectName>(object).object->isAliased ||
+             (cast<ObjectName>(object).object->isParameter && object.type().isTagged) ||
+             (cast<ObjectName>(object).object->renamed != nullptr &&
+              isAliased(*cast<ObjectName>(object).object->renamed));
+    case ExprKind::kSelected: return cast<Selected>(object).component->isAliased;
+    case ExprKind::kIndexed: return cast<Indexed>(object).prefix->shape().aliasedComponents;
+    case ExprKind::kConversion: return isAliased(*cast<Conversion>(object).operand);
     default: return false;
   }
 }
@@ -66,8 +66,8 @@ void checkAccessibility(Context& cx, unsigned level, const Type& access, const s
   if (attribute.designator.key != "access" || access.shape().isAnonymous || access.shape().definer->isFormal ||
       level <= access.shape().definer->level)
     return;
-  cx.illegal(attribute.span, "'{}' does not live as long as the access type {}", attribute.prefix->span.text(),
-             describe(access))
+  cx.illegal("accessibility", attribute.span, "'{}' does not live as long as the access type {}",
+             attribute.prefix->span.text(), describe(access))
       .note(access.span, "the type is declared here");
 }
 
@@ -87,10 +87,11 @@ const Expr* accessToSubprogram(Context& cx, const Callable& callable, const Type
   if (access->callee.access != nullptr) return convert(cx, access->callee.access, *type.base, attribute.span);
   if (subprogram.implementation().role == Role::kEntry || subprogram.implementation().role == Role::kLiteral ||
       callable.firstArgument) {
-    cx.error(attribute.span, "'{}' cannot be designated by an access value", attribute.prefix->span.text());
+    cx.error("intrinsic-access", attribute.span, "'{}' cannot be designated by an access value",
+             attribute.prefix->span.text());
   } else if (shape.isToProtected != (access->callee.target != nullptr)) {
-    cx.error(attribute.span, "'{}' is {}a protected subprogram, unlike what {} designates", subprogram.name,
-             shape.isToProtected ? "not " : "", describe(type));
+    cx.error("protected-access-mismatch", attribute.span, "'{}' is {}a protected subprogram, unlike what {} designates",
+             subprogram.name, shape.isToProtected ? "not " : "", describe(type));
   }
   checkConformance(cx, profileOf(subprogram), profileOf(*shape.profile), Conformance::kSubtype, attribute.span,
                    *shape.profile);
@@ -102,27 +103,29 @@ const Expr* accessToSubprogram(Context& cx, const Callable& callable, const Type
 
 const Expr* accessToObject(Context& cx, const Expr* object, const Type& type, const syntax::Attribute& attribute) {
   const Shape& shape = type.shape();
-  if (const auto* name = denote(cx, *attribute.prefix).entity; name != nullptr && name->is<Object>()) {
-    edit(name->to<Object>()).isAddressed = true;
-    object = nameOf(cx, name->to<Object>(), object->span);
+  if (const auto* name = denote(cx, *attribute.prefix).entity; name != nullptr && isa<Object>(name)) {
+    edit(cast<Object>(*name)).isAddressed = true;
+    object = nameOf(cx, cast<Object>(*name), object->span);
   }
   if (attribute.designator.key != "unrestricted_access") {
-    if (!isAliased(*object)) cx.illegal(object->span, "'{}' is not aliased", object->span.text());
+    if (!isAliased(*object)) cx.illegal("not-aliased", object->span, "'{}' is not aliased", object->span.text());
     if (!shape.isGeneral)
-      cx.illegal(attribute.span, "{} can designate only allocated objects; declare it with 'access all'",
-                 describe(type));
+      cx.illegal("pool-specific-access", attribute.span,
+                 "{} can designate only allocated objects; declare it with 'access all'", describe(type));
     if (!shape.isToConstant && !isVariable(*object))
-      cx.illegal(object->span, "'{}' is a constant, and {} designates variables", object->span.text(), describe(type));
+      cx.illegal("access-to-constant", object->span, "'{}' is a constant, and {} designates variables",
+                 object->span.text(), describe(type));
   }
-  const auto* name = object->as<ObjectName>();
-  const bool hasBoundsInFront = object->is<Dereference>() || (name != nullptr && !name->object->isParameter);
+  const auto* name = dyn_cast<ObjectName>(object);
+  const bool hasBoundsInFront = isa<Dereference>(object) || (name != nullptr && !name->object->isParameter);
   if (shape.designated->isUnconstrainedArray() && !(object->subtype->isUnconstrainedArray() && hasBoundsInFront)) {
     if (object->subtype->isUnconstrainedArray() || attribute.designator.key == "unrestricted_access") {
-      cx.diagnostics.unsupported(attribute.span,
+      cx.diagnostics.unsupported("unsupported-array-access", attribute.span,
                                  "an access to an unconstrained array that is not an aliased object of that subtype");
     } else {
-      cx.error(attribute.span, "the subtype of '{}' must be unconstrained, like the one that {} designates",
-               object->span.text(), describe(type));
+      cx.error("designated-subtype-mismatch", attribute.span,
+               "the subtype of '{}' must be unconstrained, like the one that {} designates", object->span.text(),
+               describe(type));
     }
   }
   checkAccessibility(cx, levelOf(*object), type, attribute);
@@ -156,7 +159,8 @@ const Expr* resolveConversion(Context& cx, const Subtype& target, const syntax::
   }
   const Expr* value = resolveAlone(cx, operand);
   if (!isConvertible(cx, value->type(), *target.type)) {
-    cx.error(span, "{} cannot be converted to {}", describe(value->type()), describe(*target.type));
+    cx.error("illegal-conversion", span, "{} cannot be converted to {}", describe(value->type()),
+             describe(*target.type));
     return cx.invalid(span);
   }
   return convert(cx, value, target, span);
@@ -182,17 +186,17 @@ Denotation denoteAccess(Context& cx, const syntax::Attribute& attribute) {
 unsigned levelOf(const Expr& object) {
   switch (object.kind) {
     case ExprKind::kObjectName: {
-      const Object& named = *object.to<ObjectName>().object;
+      const Object& named = *cast<ObjectName>(object).object;
       return named.renamed != nullptr               ? levelOf(*named.renamed)
              : named.isParameter && named.isAliased ? 0
                                                     : named.level;
     }
-    case ExprKind::kSelected: return levelOf(*object.to<Selected>().prefix);
-    case ExprKind::kIndexed: return levelOf(*object.to<Indexed>().prefix);
-    case ExprKind::kSlice: return levelOf(*object.to<Slice>().prefix);
-    case ExprKind::kConversion: return levelOf(*object.to<Conversion>().operand);
+    case ExprKind::kSelected: return levelOf(*cast<Selected>(object).prefix);
+    case ExprKind::kIndexed: return levelOf(*cast<Indexed>(object).prefix);
+    case ExprKind::kSlice: return levelOf(*cast<Slice>(object).prefix);
+    case ExprKind::kConversion: return levelOf(*cast<Conversion>(object).operand);
     case ExprKind::kDereference: {
-      const Shape& access = object.to<Dereference>().access->shape();
+      const Shape& access = cast<Dereference>(object).access->shape();
       return access.isAnonymous ? 0 : access.definer->level;
     }
     default: return 0;

@@ -7,15 +7,15 @@ namespace {
 
 // The task or protected type that the entity itself declares.
 const Type* concurrentTypeOf(const Entity& entity) {
-  const Subtype* subtype = entity.is<SubtypeName>() ? entity.to<SubtypeName>().subtype
-                           : entity.is<Object>()    ? entity.to<Object>().subtype
+  const Subtype* subtype = isa<SubtypeName>(entity) ? cast<SubtypeName>(entity).subtype
+                           : isa<Object>(entity)    ? cast<Object>(entity).subtype
                                                     : nullptr;
   const Region* members = subtype != nullptr ? subtype->shape().members : nullptr;
   return members != nullptr && members->owner == &entity ? subtype->type : nullptr;
 }
 
 const Type* typeDeclaredBy(const Entity& entity) {
-  const auto* name = entity.as<SubtypeName>();
+  const auto* name = dyn_cast<SubtypeName>(&entity);
   return name != nullptr && name->subtype == name->subtype->type->first && name->subtype->type->region == entity.region
              ? name->subtype->type
              : concurrentTypeOf(entity);
@@ -25,13 +25,14 @@ void checkSpecification(Context& cx, const Region& region) {
   for (const Entity* entity : region.declared) {
     const Type* type = typeDeclaredBy(*entity);
     if (type != nullptr && type->partialView && type->partialView->awaitsFullView) {
-      cx.error(entity->span, "the private type '{}' needs a full declaration in the private part", entity->name);
+      cx.error("missing-full-view", entity->span, "the private type '{}' needs a full declaration in the private part",
+               entity->name);
       edit(*type).partialView->awaitsFullView = false;
       type->shape().typeClass = TypeClass::kError;
     }
     if (type != nullptr) checkAbstractOperations(cx, *type);
-    if (entity->is<Object>() && entity->to<Object>().isDeferred)
-      cx.error(entity->span, "the constant '{}' needs a value", entity->name);
+    if (isa<Object>(entity) && cast<Object>(entity)->isDeferred)
+      cx.error("constant-needs-value", entity->span, "the constant '{}' needs a value", entity->name);
   }
 }
 
@@ -51,16 +52,17 @@ void declarePackage(Context& cx, const syntax::Package& declaration) {
 void declarePackageBody(Context& cx, const syntax::PackageBody& source) {
   const syntax::Identifier& name = source.name.identifier;
   Entity* declared = findCompleted(cx, name, [](Entity& entity) {
-    return entity.renamedUnit == nullptr && (entity.is<Package>() || entity.is<Generic>());
+    return entity.renamedUnit == nullptr && (isa<Package>(entity) || isa<Generic>(entity));
   });
-  if (auto* generic = declared != nullptr ? declared->as<Generic>() : nullptr) {
+  if (auto* generic = declared != nullptr ? dyn_cast<Generic>(declared) : nullptr) {
     analyzeGenericBody(cx, *generic, source);
   } else if (declared == nullptr) {
-    cx.error(name.span, "there is no declaration of package '{}' for this body", name.span.text());
-  } else if (declared->to<Package>().hasBody) {
-    cx.error(name.span, "package '{}' already has a body", declared->name);
+    cx.error("body-without-package", name.span, "there is no declaration of package '{}' for this body",
+             name.span.text());
+  } else if (cast<Package>(declared)->hasBody) {
+    cx.error("duplicate-package-body", name.span, "package '{}' already has a body", declared->name);
   } else {
-    analyzePackageBody(cx, *declared->as<Package>(), source, *cx.emit<PackageBody>(source.span));
+    analyzePackageBody(cx, *dyn_cast<Package>(declared), source, *cx.emit<PackageBody>(source.span));
   }
 }
 
@@ -75,28 +77,31 @@ void analyzeDeclaration(Context& cx, const syntax::Decl& declaration) {
   }
   switch (declaration.kind) {
     case Kind::kPragma:
-      if (const Stmt* check = analyzePragma(cx, declaration.to<syntax::Pragma>())) cx.now.items->push_back(check);
+      if (const Stmt* check = analyzePragma(cx, cast<syntax::Pragma>(declaration))) cx.now.items->push_back(check);
       break;
-    case Kind::kUse: analyzeUse(cx, declaration.to<syntax::Use>(), cx.region().uses); break;
-    case Kind::kObject: declareObjects(cx, declaration.to<syntax::Object>()); break;
-    case Kind::kNumber: declareNumbers(cx, declaration.to<syntax::NamedNumber>()); break;
-    case Kind::kException: declareExceptions(cx, declaration.to<syntax::Exception>()); break;
-    case Kind::kType: declareType(cx, declaration.to<syntax::Type>()); break;
-    case Kind::kSubtype: declareSubtype(cx, declaration.to<syntax::Subtype>()); break;
-    case Kind::kSubprogram: declareSubprogram(cx, declaration.to<syntax::Subprogram>()); break;
-    case Kind::kPackage: declarePackage(cx, declaration.to<syntax::Package>()); break;
-    case Kind::kPackageBody: declarePackageBody(cx, declaration.to<syntax::PackageBody>()); break;
-    case Kind::kGeneric: declareGeneric(cx, declaration.to<syntax::Generic>()); break;
-    case Kind::kInstance: declareInstance(cx, declaration.to<syntax::Instance>()); break;
-    case Kind::kRenaming: declareRenaming(cx, declaration.to<syntax::Renaming>()); break;
-    case Kind::kConcurrent: declareConcurrent(cx, declaration.to<syntax::Concurrent>()); break;
-    case Kind::kConcurrentBody: analyzeConcurrentBody(cx, declaration.to<syntax::ConcurrentBody>()); break;
-    case Kind::kRepresentation: applyRepresentation(cx, declaration.to<syntax::Representation>()); break;
+    case Kind::kUse: analyzeUse(cx, cast<syntax::Use>(declaration), cx.region().uses); break;
+    case Kind::kObject: declareObjects(cx, cast<syntax::Object>(declaration)); break;
+    case Kind::kNumber: declareNumbers(cx, cast<syntax::NamedNumber>(declaration)); break;
+    case Kind::kException: declareExceptions(cx, cast<syntax::Exception>(declaration)); break;
+    case Kind::kType: declareType(cx, cast<syntax::Type>(declaration)); break;
+    case Kind::kSubtype: declareSubtype(cx, cast<syntax::Subtype>(declaration)); break;
+    case Kind::kSubprogram: declareSubprogram(cx, cast<syntax::Subprogram>(declaration)); break;
+    case Kind::kPackage: declarePackage(cx, cast<syntax::Package>(declaration)); break;
+    case Kind::kPackageBody: declarePackageBody(cx, cast<syntax::PackageBody>(declaration)); break;
+    case Kind::kGeneric: declareGeneric(cx, cast<syntax::Generic>(declaration)); break;
+    case Kind::kInstance: declareInstance(cx, cast<syntax::Instance>(declaration)); break;
+    case Kind::kRenaming: declareRenaming(cx, cast<syntax::Renaming>(declaration)); break;
+    case Kind::kConcurrent: declareConcurrent(cx, cast<syntax::Concurrent>(declaration)); break;
+    case Kind::kConcurrentBody: analyzeConcurrentBody(cx, cast<syntax::ConcurrentBody>(declaration)); break;
+    case Kind::kRepresentation: applyRepresentation(cx, cast<syntax::Representation>(declaration)); break;
     case Kind::kEntry:
-      cx.error(declaration.span, "an entry must be declared in the declaration of a task or protected unit");
+      cx.error("misplaced-entry", declaration.span,
+               "an entry must be declared in the declaration of a task or protected unit");
       break;
-    case Kind::kEntryBody: cx.error(declaration.span, "an entry body must stand in a protected body"); break;
-    case Kind::kWith: cx.error(declaration.span, "a with clause must come before its unit"); break;
+    case Kind::kEntryBody:
+      cx.error("misplaced-entry-body", declaration.span, "an entry body must stand in a protected body");
+      break;
+    case Kind::kWith: cx.error("misplaced-with", declaration.span, "a with clause must come before its unit"); break;
   }
 }
 
@@ -150,14 +155,14 @@ void analyzePackageBody(Context& cx, Package& package, const syntax::PackageBody
 
 bool requiresBody(const Entity& entity) {
   if (entity.renamedUnit != nullptr) return false;
-  if (const auto* subprogram = entity.as<Subprogram>()) {
+  if (const auto* subprogram = dyn_cast<Subprogram>(&entity)) {
     const bool isTaskEntry =
         subprogram->role == Role::kEntry && subprogram->concurrentType->shape().is(TypeClass::kTask);
     return !subprogram->isCompleted && !subprogram->isAbstract && !isTaskEntry;
   }
-  if (const auto* generic = entity.as<Generic>())
+  if (const auto* generic = dyn_cast<Generic>(&entity))
     return generic->source->body == nullptr && requiresBody(*generic->source->unit);
-  if (const auto* package = entity.as<Package>()) {
+  if (const auto* package = dyn_cast<Package>(&entity)) {
     return !package->hasBody && package->instanceOf == nullptr &&
            llvm::any_of(package->inner->declared,
                         [](const Entity* each) { return !each->isLibraryUnit && requiresBody(*each); });
@@ -184,7 +189,7 @@ void checkCompletions(Context& cx, const Region& region) {
     if (type != nullptr && (region.kind != Region::Kind::kPackage || entity->part == Part::kBody))
       checkAbstractOperations(cx, *type);
     if (!requiresBody(*entity)) continue;
-    cx.illegal(entity->span, "'{}' lacks its {}", entity->name,
+    cx.illegal("missing-completion", entity->span, "'{}' lacks its {}", entity->name,
                type != nullptr && type->isIncomplete ? "full declaration" : "body");
   }
 }

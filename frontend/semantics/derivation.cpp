@@ -9,27 +9,29 @@ void renameDiscriminants(Context& cx, Type& type) {
   const Subtype* constraint = type.parentSubtype->constraint();
   for (Component* discriminant : type.ownDiscriminants) {
     for (std::size_t i = 0; constraint != nullptr && i < constraint->discriminantValues.size(); ++i) {
-      const auto* name = constraint->discriminantValues[i]->as<DiscriminantName>();
+      const auto* name = dyn_cast<DiscriminantName>(constraint->discriminantValues[i]);
       if (name != nullptr && name->discriminant == discriminant)
         discriminant->renamedDiscriminant = constraint->type->discriminants()[i];
     }
     if (discriminant->renamedDiscriminant == nullptr)
-      cx.error(discriminant->span, "'{}' must constrain a discriminant of the parent type", discriminant->name);
+      cx.error("unused-discriminant", discriminant->span, "'{}' must constrain a discriminant of the parent type",
+               discriminant->name);
   }
 }
 
 void checkExtension(Context& cx, const Type& type, const Type& parent, const syntax::Type& declaration) {
   const bool isExtension = declaration.components || declaration.isPrivateExtension;
   const Span span = declaration.definition->span;
-  if (parent.specific != nullptr) cx.illegal(span, "a class-wide type cannot be a parent");
+  if (parent.specific != nullptr) cx.illegal("class-wide-parent", span, "a class-wide type cannot be a parent");
   if (isExtension != isTaggedView(cx, parent)) {
-    cx.illegal(span,
+    cx.illegal("extension-mismatch", span,
                isExtension ? fmt::runtime("{} is not tagged, so it cannot be extended")
                            : fmt::runtime("{} is tagged, so a derived type needs an extension"),
                describe(parent));
   }
   const bool isSynchronized = synchronizationOf(type) != Synchronization::kNone || viewOf(cx, parent).isConcurrent();
-  if (declaration.components && isSynchronized) cx.illegal(span, "a record cannot extend a synchronized type");
+  if (declaration.components && isSynchronized)
+    cx.illegal("synchronized-parent", span, "a record cannot extend a synchronized type");
 }
 
 const Subtype* correspondingSubtype(Context& cx, const Subtype* subtype, const Type& from, const Subtype& to) {
@@ -71,7 +73,7 @@ void inherit(Context& cx, Type& type, const Type& parent) {
     Subprogram& copy = inheritedCopy(cx, *operation, parent, *type.first);
     Subprogram* known = nullptr;
     for (Entity* entity : declaredAs(cx.region(), operation->key)) {
-      auto* other = entity->as<Subprogram>();
+      auto* other = dyn_cast<Subprogram>(entity);
       if (other == nullptr || other->overriddenBy != nullptr || !areHomographs(*other, copy) ||
           !llvm::is_contained(type.primitives, other))
         continue;
@@ -95,7 +97,7 @@ void inherit(Context& cx, Type& type, const Type& parent) {
 bool overrideInherited(Context& cx, Subprogram& subprogram) {
   const std::size_t before = subprogram.ancestors.size();
   for (Entity* entity : declaredAs(*subprogram.region, subprogram.key)) {
-    auto* inherited = entity->as<Subprogram>();
+    auto* inherited = dyn_cast<Subprogram>(entity);
     if (inherited == nullptr || !inherited->isInherited || inherited->overriddenBy != nullptr) continue;
     if (!areHomographs(*inherited, subprogram) || !isVisibleOperation(cx, *inherited)) continue;
     inherited->overriddenBy = &subprogram;
@@ -109,10 +111,11 @@ bool overrideInherited(Context& cx, Subprogram& subprogram) {
 
 void makeDispatching(Context& cx, Subprogram& subprogram, const Type& type) {
   if (const Type* other = subprogram.controllingType; other != nullptr && other != &type) {
-    cx.illegal(subprogram.span, "'{}' cannot be a dispatching operation of both {} and {}", subprogram.name,
-               describe(*other), describe(type));
+    cx.illegal("doubly-dispatching", subprogram.span, "'{}' cannot be a dispatching operation of both {} and {}",
+               subprogram.name, describe(*other), describe(type));
   } else if (type.isExtended && !type.isFormal && subprogram.key != "=") {
-    cx.illegal(subprogram.span, "'{}' must be declared before {} is extended", subprogram.name, describe(type));
+    cx.illegal("late-primitive", subprogram.span, "'{}' must be declared before {} is extended", subprogram.name,
+               describe(type));
   }
   subprogram.controllingType = &type;
   if (type.shape().isConcurrent()) checkAgainstMembers(cx, type, subprogram);
@@ -165,8 +168,8 @@ void deriveFrom(Context& cx, Type& type, const syntax::Type& declaration) {
       if (!isLimitedView(cx, *component->subtype->type) || type.isDeclaredLimited ||
           (parent.isLimited() && !parent.isInterface))
         continue;
-      cx.illegal(component->span, "'{}' is limited, so it cannot be a component of a tagged type that is not",
-                 component->name);
+      cx.illegal("limited-component", component->span,
+                 "'{}' is limited, so it cannot be a component of a tagged type that is not", component->name);
     }
     return;
   }
@@ -181,7 +184,7 @@ void addProgenitors(Context& cx, Type& type, const syntax::Exprs& names) {
     if (progenitor.isInterface && !progenitor.descendsFrom(type)) {
       type.progenitors.push_back(&progenitor);
     } else if (!isError(progenitor)) {
-      cx.error(name->span, "{} is not an interface", describe(progenitor));
+      cx.error("not-an-interface", name->span, "{} is not an interface", describe(progenitor));
     }
   }
 }
@@ -250,7 +253,8 @@ void checkAbstractOperations(Context& cx, const Type& type) {
     if (!type.isInterface || primitive->isInherited || primitive->isAbstract || primitive->isNull ||
         primitive->alias != nullptr)
       continue;
-    cx.illegal(primitive->span, "an operation of an interface must be abstract or null");
+    cx.illegal("concrete-interface-operation", primitive->span,
+               "an operation of an interface must be abstract or null");
   }
   if (!type.isTagged || type.isAbstract || type.isFormal || isError(type)) return;
   for (const Subprogram* primitive : type.primitives) {
@@ -258,7 +262,7 @@ void checkAbstractOperations(Context& cx, const Type& type) {
                                     primitive->result->type == &type &&
                                     (!type.shape().components.empty() || !type.ownDiscriminants.empty());
     if (!primitive->isAbstract && !needsExtensionPart) continue;
-    cx.illegal(type.span, "{} must be abstract or {} '{}'", describe(type),
+    cx.illegal("missing-override", type.span, "{} must be abstract or {} '{}'", describe(type),
                type.shape().isConcurrent() ? "implement" : "override", primitive->name)
         .note(primitive->span, "declared here");
   }

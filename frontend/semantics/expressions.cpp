@@ -41,8 +41,8 @@ Denotation denoteAggregate(Context& cx, const syntax::Aggregate& aggregate) {
 }
 
 const Expr* qualify(Context& cx, const Expr* operand, const Subtype& subtype, Span span) {
-  if (operand->is<Literal>()) {
-    if (const Expr* folded = convert(cx, operand, subtype, span); folded->is<Literal>()) return folded;
+  if (isa<Literal>(operand)) {
+    if (const Expr* folded = convert(cx, operand, subtype, span); isa<Literal>(folded)) return folded;
   }
   auto* qualified = cx.expr<Qualified>(span, &subtype);
   qualified->operand = finishStatic(cx, operand);
@@ -99,12 +99,12 @@ Denotation denoteShortCircuit(Context& cx, const syntax::ShortCircuit& expr) {
 const Expr* resolveTested(Context& cx, const syntax::Membership& test) {
   syntax::Exprs values{test.tested};
   for (const syntax::Expr* choice : test.choices) {
-    if (const auto* range = choice->as<syntax::Range>()) {
+    if (const auto* range = dyn_cast<syntax::Range>(choice)) {
       values.insert(values.end(), {range->low, range->high});
     } else if (!isRange(cx, *choice)) {
       values.push_back(choice);
     } else if (const Type& type = *resolveRange(cx, *choice, nullptr).type;
-               type.isTagged && !test.tested->is<syntax::Aggregate>()) {
+               type.isTagged && !isa<syntax::Aggregate>(test.tested)) {
       return resolveIn(cx, *test.tested, "a tagged value", [&](const Type& own) { return isTaggedView(cx, own); });
     } else {
       const bool isUniversal = type.shape().isInteger() && fits(cx, *test.tested, *cx.standard.universalInteger->type);
@@ -136,13 +136,14 @@ const Expr* resolveMembership(Context& cx, const syntax::Membership& source) {
   const Type& type = test->tested->type();
   if (isError(type)) return cx.invalid(source.span);
   for (const syntax::Expr* choice : source.choices) {
-    const bool namesItsType = !choice->is<syntax::Range>() && (type.isTagged || type.shape().isUniversal);
+    const bool namesItsType = !isa<syntax::Range>(choice) && (type.isTagged || type.shape().isUniversal);
     test->choices.push_back(isRange(cx, *choice)
                                 ? Choice{nullptr, &resolveRange(cx, *choice, namesItsType ? nullptr : &type)}
                                 : Choice{resolve(cx, *choice, *type.base)});
     if (test->choices.back().value != nullptr && isLimitedView(cx, type) && !type.shape().is(TypeClass::kRecord) &&
         type.specific == nullptr && !cx.isInstance()) {
-      cx.diagnostics.unsupported(choice->span, "a membership test against a value of a limited type that is no record");
+      cx.diagnostics.unsupported("unsupported-limited-membership", choice->span,
+                                 "a membership test against a value of a limited type that is no record");
     }
   }
   const std::optional<bool> known = staticMembership(*test);
@@ -151,8 +152,8 @@ const Expr* resolveMembership(Context& cx, const syntax::Membership& source) {
 }
 
 Denotation denoteAllocator(Context& cx, const syntax::Allocator& source) {
-  if (source.subpool != nullptr) cx.diagnostics.unsupported(source.subpool->span, "subpools");
-  const auto* qualified = source.operand->as<syntax::Qualified>();
+  if (source.subpool != nullptr) cx.diagnostics.unsupported("unsupported-subpool", source.subpool->span, "subpools");
+  const auto* qualified = dyn_cast<syntax::Qualified>(source.operand);
   const Subtype& subtype =
       qualified != nullptr ? resolveMark(cx, *qualified->mark) : resolveIndication(cx, *source.operand);
   if (isError(*subtype.type)) return erroneous();
@@ -167,13 +168,14 @@ Denotation denoteAllocator(Context& cx, const syntax::Allocator& source) {
       cx.program.anonymousAllocators.push_back({&subtype, cx.now.subprogram});
     requireComplete(cx, subtype, source.span);
     if (subtype.type->isAbstract)
-      cx.illegal(source.span, "an object of the abstract type {} cannot be allocated", describe(*subtype.type));
+      cx.illegal("abstract-allocator", source.span, "an object of the abstract type {} cannot be allocated",
+                 describe(*subtype.type));
     if (qualified != nullptr) {
       allocator->initial = resolve(cx, *qualified, subtype);
       checkLimitedInitialization(cx, *allocator->initial);
     } else if (isIndefiniteView(cx, subtype)) {
-      cx.illegal(source.span, "{} is unconstrained, so the allocator needs a constraint or a value",
-                 describe(*subtype.type));
+      cx.illegal("unconstrained-allocator", source.span,
+                 "{} is unconstrained, so the allocator needs a constraint or a value", describe(*subtype.type));
     }
     const Subtype& designated = *expected.shape().designated;
     if (qualified != nullptr && subtype.shape().is(TypeClass::kArray) && designated.constraint() != nullptr)
@@ -214,7 +216,7 @@ const Expr* resolveIf(Context& cx, const syntax::If& source, const Subtype& expe
     choice->otherwise = dependent(*source.otherwise, known != nullptr && !known->isZero());
   } else {
     if (!expected.shape().isBoolean)
-      cx.error(source.span, "an if expression of type {} needs an else part", describe(*expected.type));
+      cx.error("missing-else", source.span, "an if expression of type {} needs an else part", describe(*expected.type));
     choice->otherwise = literal(cx, 1, *expected.type->base, source.span);
   }
   const Expr* chosen = known == nullptr ? nullptr : known->isZero() ? choice->otherwise : choice->then;
@@ -263,33 +265,33 @@ Denotation denoteRaise(Context& cx, const syntax::Raise& source) {
 Denotation denoteExpression(Context& cx, const syntax::Expr& expr) {
   using Kind = syntax::ExprKind;
   switch (expr.kind) {
-    case Kind::kNumber: return denoteNumber(cx, expr.to<syntax::Number>());
-    case Kind::kString: return denoteString(cx, expr.to<syntax::String>());
+    case Kind::kNumber: return denoteNumber(cx, cast<syntax::Number>(expr));
+    case Kind::kString: return denoteString(cx, cast<syntax::String>(expr));
     case Kind::kNull: return denoteNull(cx, expr.span);
-    case Kind::kAggregate: return denoteAggregate(cx, expr.to<syntax::Aggregate>());
-    case Kind::kParenthesized: return denoteParenthesized(cx, expr.to<syntax::Parenthesized>());
-    case Kind::kQualified: return denoteQualified(cx, expr.to<syntax::Qualified>());
-    case Kind::kShortCircuit: return denoteShortCircuit(cx, expr.to<syntax::ShortCircuit>());
-    case Kind::kAllocator: return denoteAllocator(cx, expr.to<syntax::Allocator>());
-    case Kind::kRaise: return denoteRaise(cx, expr.to<syntax::Raise>());
+    case Kind::kAggregate: return denoteAggregate(cx, cast<syntax::Aggregate>(expr));
+    case Kind::kParenthesized: return denoteParenthesized(cx, cast<syntax::Parenthesized>(expr));
+    case Kind::kQualified: return denoteQualified(cx, cast<syntax::Qualified>(expr));
+    case Kind::kShortCircuit: return denoteShortCircuit(cx, cast<syntax::ShortCircuit>(expr));
+    case Kind::kAllocator: return denoteAllocator(cx, cast<syntax::Allocator>(expr));
+    case Kind::kRaise: return denoteRaise(cx, cast<syntax::Raise>(expr));
     case Kind::kOperation: {
-      const auto& source = expr.to<syntax::Operation>();
+      const auto& source = cast<syntax::Operation>(expr);
       syntax::Associations operands;
       for (const syntax::Expr* operand : source.operands) operands.push_back({{}, operand});
       return denoteOperation(cx, source.symbol, lookUpOperator(cx, source.symbol, nullptr), operands, false, expr.span);
     }
     case Kind::kMembership:
       return only({cx.standard.boolean->type,
-                   [&cx, &expr](const Subtype&) { return resolveMembership(cx, expr.to<syntax::Membership>()); }});
+                   [&cx, &expr](const Subtype&) { return resolveMembership(cx, cast<syntax::Membership>(expr)); }});
     case Kind::kIf: {
-      const auto& source = expr.to<syntax::If>();
+      const auto& source = cast<syntax::If>(expr);
       syntax::Exprs dependents{source.then};
       if (source.otherwise != nullptr) dependents.push_back(source.otherwise);
       return denoteConditional(cx, dependents,
                                [&cx, &source](const Subtype& expected) { return resolveIf(cx, source, expected); });
     }
     case Kind::kCase: {
-      const auto& source = expr.to<syntax::Case>();
+      const auto& source = cast<syntax::Case>(expr);
       syntax::Exprs dependents;
       for (const syntax::Association& alternative : source.alternatives) dependents.push_back(alternative.value);
       return denoteConditional(cx, dependents,
@@ -298,10 +300,10 @@ Denotation denoteExpression(Context& cx, const syntax::Expr& expr) {
     case Kind::kQuantified:
       return only({cx.standard.boolean->type,
                    [&cx, &expr](const Subtype& expected) {
-                     return resolveQuantified(cx, expr.to<syntax::Quantified>(), expected);
+                     return resolveQuantified(cx, cast<syntax::Quantified>(expr), expected);
                    },
                    [&cx](const Type& type) { return viewOf(cx, type).isBoolean; }});
-    default: cx.error(expr.span, "expected an expression"); return erroneous();
+    default: cx.error("expected-expression", expr.span, "expected an expression"); return erroneous();
   }
 }
 
@@ -313,20 +315,21 @@ void checkLimitedInitialization(Context& cx, const Expr& value) {
     case ExprKind::kCall:
     case ExprKind::kRaise: return;
     case ExprKind::kIf:
-      checkLimitedInitialization(cx, *value.to<If>().then);
-      checkLimitedInitialization(cx, *value.to<If>().otherwise);
+      checkLimitedInitialization(cx, *cast<If>(value).then);
+      checkLimitedInitialization(cx, *cast<If>(value).otherwise);
       return;
     case ExprKind::kCase:
-      for (const Expr* dependent : value.to<Case>().values) checkLimitedInitialization(cx, *dependent);
+      for (const Expr* dependent : cast<Case>(value).values) checkLimitedInitialization(cx, *dependent);
       return;
-    case ExprKind::kQualified: checkLimitedInitialization(cx, *value.to<Qualified>().operand); return;
-    default: cx.illegal(value.span, "a value of the limited type {} cannot be copied", describe(value.type()));
+    case ExprKind::kQualified: checkLimitedInitialization(cx, *cast<Qualified>(value).operand); return;
+    default:
+      cx.illegal("limited-copy", value.span, "a value of the limited type {} cannot be copied", describe(value.type()));
   }
 }
 
 const Exception* resolveException(Context& cx, const syntax::Expr& name) {
   const Entity* exception = resolveEntity(cx, name, EntityKind::kException, "an exception");
-  return exception != nullptr ? &exception->to<Exception>() : nullptr;
+  return exception != nullptr ? cast<Exception>(exception) : nullptr;
 }
 
 }  // namespace pada::semantics

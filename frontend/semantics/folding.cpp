@@ -84,7 +84,7 @@ const Expr* fold(Context& cx, Operator op, const Exact& left, const Exact& right
     return literal(cx, shape.is(TypeClass::kModular) ? modulo(folded.value, shape.count) : folded.value, result, span);
   }
   if (mayFail(cx)) return nullptr;
-  cx.error(span, "this static expression {}{}", folded.failure,
+  cx.error("static-expression-fails", span, "this static expression {}{}", folded.failure,
            folded.failure == kTooLarge ? fmt::format(": the limit is {} bits", limits::kStaticBits) : "");
   return cx.invalid(span);
 }
@@ -102,7 +102,7 @@ const Expr* literal(Context& cx, Exact value, const Subtype& subtype, Span span)
 }
 
 const Exact* valueOf(const Expr* expr) {
-  return expr != nullptr && expr->is<Literal>() ? &expr->to<Literal>().value : nullptr;
+  return expr != nullptr && isa<Literal>(expr) ? &cast<Literal>(expr)->value : nullptr;
 }
 
 const Expr* operation(Context& cx, Operator op, const Expr* left, const Expr* right, const Subtype& result, Span span) {
@@ -120,7 +120,7 @@ const Expr* operation(Context& cx, Operator op, const Expr* left, const Expr* ri
 }
 
 const Expr* withoutUniversalStep(const Expr* expr) {
-  const auto* step = expr->as<Conversion>();
+  const auto* step = dyn_cast<Conversion>(expr);
   const bool isNeedless = step != nullptr && step->shape().isUniversal && step->shape().isInteger() &&
                           step->operand->shape().is(TypeClass::kModular);
   return isNeedless ? step->operand : expr;
@@ -151,7 +151,9 @@ const Expr* finishStatic(Context& cx, const Expr* expr) {
   const Shape& shape = expr->shape();
   if (value == nullptr || shape.isUniversal || shape.definer->isFormal) return expr;
   if (*value < shape.baseFirst() || *value > shape.baseLast()) {
-    if (!mayFail(cx)) cx.error(expr->span, "this value is outside the range of {}", describe(expr->type()));
+    if (!mayFail(cx))
+      cx.error("static-value-out-of-range", expr->span, "this value is outside the range of {}",
+               describe(expr->type()));
     if (!mayFail(cx) || !shape.isInteger()) return expr;
     auto* failing = cx.expr<Conversion>(expr->span, expr->type().base);
     failing->operand = literal(cx, *value, *cx.standard.universalInteger, expr->span);
@@ -166,7 +168,7 @@ const Expr* finishStatic(Context& cx, const Expr* expr) {
 
 std::optional<Exact> requireStatic(Context& cx, const Expr* expr, std::string_view what) {
   if (const Exact* value = valueOf(expr)) return *value;
-  if (!isError(expr->type())) cx.error(expr->span, "{} must be static", what);
+  if (!isError(expr->type())) cx.error("not-static", expr->span, "{} must be static", what);
   return std::nullopt;
 }
 

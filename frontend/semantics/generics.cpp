@@ -44,7 +44,7 @@ void declareGeneric(Context& cx, const syntax::Generic& declaration) {
 
 Entity& declareGenericUnit(Context& cx, const syntax::Decl& unit, Package* instance) {
   Region& formals = cx.region();
-  if (const auto* source = unit.as<syntax::Subprogram>()) {
+  if (const auto* source = dyn_cast<syntax::Subprogram>(&unit)) {
     Subprogram& subprogram = newSubprogram(cx, source->name.identifier, source->profile);
     subprogram.inner->expandedName = formals.expandedName;
     formals.owner = &subprogram;
@@ -52,21 +52,22 @@ Entity& declareGenericUnit(Context& cx, const syntax::Decl& unit, Package* insta
     applyAspects(cx, subprogram, unit);
     return subprogram;
   }
-  auto* ownName = cx.entity<Package>(unit.to<syntax::Package>().name.identifier);
+  auto* ownName = cx.entity<Package>(cast<syntax::Package>(unit).name.identifier);
   ownName->renamedUnit = instance;
   Package& package = instance != nullptr ? *instance : *ownName;
   package.formals = &formals;
   package.inner = &newRegion(cx, Region::Kind::kPackage, nullptr);
   package.inner->owner = formals.owner = &package;
   declareUnchecked(formals, *ownName);
-  analyzePackageParts(cx, package, unit.to<syntax::Package>());
+  analyzePackageParts(cx, package, cast<syntax::Package>(unit));
   return package;
 }
 
 void analyzeGenericBody(Context& cx, Generic& generic, const syntax::Decl& body) {
   Template& source = *generic.source;
-  if (source.body != nullptr || source.unit->is<Package>() != body.is<syntax::PackageBody>()) {
-    cx.error(syntax::unitNameOf(body)->identifier.span, "this is not the body that generic '{}' lacks", generic.name)
+  if (source.body != nullptr || isa<Package>(source.unit) != isa<syntax::PackageBody>(body)) {
+    cx.error("unmatched-generic-body", syntax::unitNameOf(body)->identifier.span,
+             "this is not the body that generic '{}' lacks", generic.name)
         .note(generic.span, "declared here");
     return;
   }
@@ -79,14 +80,14 @@ void analyzeGenericBody(Context& cx, Generic& generic, const syntax::Decl& body)
 }
 
 void analyzeGenericUnitBody(Context& cx, Entity& unit, const syntax::Decl& source, PackageBody& body) {
-  if (auto* package = unit.as<Package>()) {
-    analyzePackageBody(cx, *package, source.to<syntax::PackageBody>(), body);
+  if (auto* package = dyn_cast<Package>(&unit)) {
+    analyzePackageBody(cx, *package, cast<syntax::PackageBody>(source), body);
     return;
   }
-  const auto& completion = source.to<syntax::Subprogram>();
+  const auto& completion = cast<syntax::Subprogram>(source);
   const Subprogram& repeated = newSubprogram(cx, completion.name.identifier, completion.profile);
-  checkConformance(cx, profileOf(repeated), profileOf(unit.to<Subprogram>()), Conformance::kFull, repeated.span, unit);
-  completeSubprogram(cx, *unit.as<Subprogram>(), completion);
+  checkConformance(cx, profileOf(repeated), profileOf(cast<Subprogram>(unit)), Conformance::kFull, repeated.span, unit);
+  completeSubprogram(cx, *dyn_cast<Subprogram>(&unit), completion);
 }
 
 void recordBinding(Context& cx, const syntax::Identifier* name, const Entity* entity) {
@@ -114,11 +115,11 @@ Entities lookUpAsRecorded(Context& cx, const syntax::Identifier& name, llvm::fun
 
 Generic* childThroughInstance(Context& cx, const Package& instance, std::string_view key) {
   const Template& parent = *instance.instanceOf->source;
-  const auto* parentUnit = parent.unit->as<Package>();
+  const auto* parentUnit = dyn_cast<Package>(parent.unit);
   for (Entity* entity : declaredAs(*parentUnit->inner, key)) {
-    if (!entity->is<Generic>() || !entity->isLibraryUnit || (!cx.now.withed.contains(entity) && !cx.isInstance()))
+    if (!isa<Generic>(entity) || !entity->isLibraryUnit || (!cx.now.withed.contains(entity) && !cx.isInstance()))
       continue;
-    auto* child = cx.arena.make<Generic>(entity->to<Generic>());
+    auto* child = cx.arena.make<Generic>(cast<Generic>(*entity));
     child->region = instance.inner;
     child->source = cx.arena.make<Template>(*child->source);
     for (OpenRegion& open : child->source->setting.open) {

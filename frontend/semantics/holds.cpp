@@ -11,13 +11,13 @@ namespace pada::semantics {
 namespace {
 
 const Call* referenceCallIn(const Expr& name) {
-  const auto* dereference = name.as<Dereference>();
-  const auto* discriminant = dereference != nullptr ? dereference->access->as<Selected>() : nullptr;
-  return discriminant != nullptr ? discriminant->prefix->as<Call>() : nullptr;
+  const auto* dereference = dyn_cast<Dereference>(&name);
+  const auto* discriminant = dereference != nullptr ? dyn_cast<Selected>(dereference->access) : nullptr;
+  return discriminant != nullptr ? dyn_cast<Call>(discriminant->prefix) : nullptr;
 }
 
 bool isHoldForLoop(const Context& cx, const Object& object) {
-  const auto* call = object.renamed != nullptr ? object.renamed->as<Call>() : nullptr;
+  const auto* call = object.renamed != nullptr ? dyn_cast<Call>(object.renamed) : nullptr;
   return call != nullptr && call->callee.subprogram->key == kHoldForLoop &&
          cx.library.isStandard(*call->callee.subprogram->span.file);
 }
@@ -200,23 +200,23 @@ class HoldDropper {
 
   void scanName(const Expr& name) {
     require(!name.type().isAtomic && !name.type().isVolatile);
-    if (const auto* object = name.as<ObjectName>()) {
+    if (const auto* object = dyn_cast<ObjectName>(&name)) {
       require(!object->object->isAtomic && !object->object->isVolatile);
-    } else if (const auto* selected = name.as<Selected>()) {
+    } else if (const auto* selected = dyn_cast<Selected>(&name)) {
       require(!selected->component->isAtomic && !selected->component->isVolatile);
       scan(selected->prefix);
-    } else if (const auto* indexed = name.as<Indexed>()) {
+    } else if (const auto* indexed = dyn_cast<Indexed>(&name)) {
       require(!indexed->prefix->shape().atomicComponents && !indexed->prefix->shape().volatileComponents);
       scan(indexed->prefix);
       for (const Expr* index : indexed->indexes) scan(index);
-    } else if (const auto* slice = name.as<Slice>()) {
+    } else if (const auto* slice = dyn_cast<Slice>(&name)) {
       scan(slice->prefix);
       scanConstraint(slice->range);
     } else if (isHeldElement(cx_, name)) {
       scanArguments(*referenceCallIn(name));
-      holds_.push_back({.element = &name.to<Dereference>()});
+      holds_.push_back({.element = &cast<Dereference>(name)});
     } else {
-      scan(name.to<Dereference>().access);
+      scan(cast<Dereference>(name).access);
     }
   }
 
@@ -234,8 +234,8 @@ class HoldDropper {
       case ExprKind::kIndexed:
       case ExprKind::kSlice:
       case ExprKind::kDereference: scanName(*expr); return;
-      case ExprKind::kConversion: scan(expr->to<Conversion>().operand); return;
-      case ExprKind::kQualified: scan(expr->to<Qualified>().operand); return;
+      case ExprKind::kConversion: scan(cast<Conversion>(expr)->operand); return;
+      case ExprKind::kQualified: scan(cast<Qualified>(expr)->operand); return;
       default: scanValue(*expr);
     }
   }
@@ -244,39 +244,39 @@ class HoldDropper {
   void scanValue(const Expr& expr) {
     require(expr.subtype == nullptr || !expr.type().needsFinalization());
     switch (expr.kind) {
-      case ExprKind::kCall: scan(expr.to<Call>()); break;
-      case ExprKind::kOperation: scan(expr.to<Operation>()); break;
-      case ExprKind::kMembership: scan(expr.to<Membership>()); break;
-      case ExprKind::kArrayAggregate: scan(expr.to<ArrayAggregate>()); break;
+      case ExprKind::kCall: scan(cast<Call>(expr)); break;
+      case ExprKind::kOperation: scan(cast<Operation>(expr)); break;
+      case ExprKind::kMembership: scan(cast<Membership>(expr)); break;
+      case ExprKind::kArrayAggregate: scan(cast<ArrayAggregate>(expr)); break;
       case ExprKind::kRecordAggregate:
-        require(expr.to<RecordAggregate>().ancestorSubtype == nullptr);
-        scan(expr.to<RecordAggregate>().ancestor);
-        for (const auto& [component, value] : expr.to<RecordAggregate>().values)
+        require(cast<RecordAggregate>(expr).ancestorSubtype == nullptr);
+        scan(cast<RecordAggregate>(expr).ancestor);
+        for (const auto& [component, value] : cast<RecordAggregate>(expr).values)
           scanComponent(value, *component->subtype);
         break;
       case ExprKind::kIf:
-        for (const Expr* part : {expr.to<If>().condition, expr.to<If>().then, expr.to<If>().otherwise}) scan(part);
+        for (const Expr* part : {cast<If>(expr).condition, cast<If>(expr).then, cast<If>(expr).otherwise}) scan(part);
         break;
       case ExprKind::kCase:
-        scanAsMaster(expr.to<Case>().selector);
-        for (const Expr* value : expr.to<Case>().values) scan(value);
+        scanAsMaster(cast<Case>(expr).selector);
+        for (const Expr* value : cast<Case>(expr).values) scan(value);
         break;
       case ExprKind::kQuantified:
-        scanLoop(expr.to<Quantified>().iteration, [&] { scanAsMaster(expr.to<Quantified>().predicate); });
+        scanLoop(cast<Quantified>(expr).iteration, [&] { scanAsMaster(cast<Quantified>(expr).predicate); });
         break;
-      case ExprKind::kRaise: scan(expr.to<Raise>().message); break;
+      case ExprKind::kRaise: scan(cast<Raise>(expr).message); break;
       case ExprKind::kAttribute: {
-        const auto& attribute = expr.to<Attribute>();
+        const auto& attribute = cast<Attribute>(expr);
         require(attribute.id != AttributeId::kCallable && attribute.id != AttributeId::kTerminated);
         scan(attribute.prefix);
         for (const Expr* argument : attribute.arguments) scan(argument);
         break;
       }
       case ExprKind::kSubprogramAccess:
-        scan(expr.to<SubprogramAccess>().callee.target);
-        scanLater(expr.to<SubprogramAccess>().callee.subprogram);
+        scan(cast<SubprogramAccess>(expr).callee.target);
+        scanLater(cast<SubprogramAccess>(expr).callee.subprogram);
         break;
-      case ExprKind::kAllocator: scan(expr.to<Allocator>().initial); [[fallthrough]];
+      case ExprKind::kAllocator: scan(cast<Allocator>(expr).initial); [[fallthrough]];
       default: require(false);
     }
   }
@@ -289,12 +289,12 @@ class HoldDropper {
     scan(&name);
     const Expr* whole = &name;
     for (;;) {
-      if (const auto* selected = whole->as<Selected>()) {
+      if (const auto* selected = dyn_cast<Selected>(whole)) {
         whole = selected->prefix;
-      } else if (const auto* indexed = whole->as<Indexed>()) {
+      } else if (const auto* indexed = dyn_cast<Indexed>(whole)) {
         for (const Expr* index : indexed->indexes) scanWithoutHolds(index);
         whole = indexed->prefix;
-      } else if (const auto* slice = whole->as<Slice>()) {
+      } else if (const auto* slice = dyn_cast<Slice>(whole)) {
         scanWithoutHolds(slice->range->low);
         scanWithoutHolds(slice->range->high);
         whole = slice->prefix;
@@ -302,7 +302,7 @@ class HoldDropper {
         break;
       }
     }
-    const auto* dereference = whole->as<Dereference>();
+    const auto* dereference = dyn_cast<Dereference>(whole);
     if (dereference != nullptr && referenceCallIn(*whole) == nullptr) dropHoldsFrom(first);
   }
 
@@ -353,11 +353,11 @@ class HoldDropper {
   void scan(const Stmts& items) {
     for (const Stmt* item : items) {
       // What a renaming holds is held until the master around the declaration is left.
-      if (const auto* declaration = item->as<ObjectDeclaration>()) {
+      if (const auto* declaration = dyn_cast<ObjectDeclaration>(item)) {
         scanObject(*declaration->object);
-      } else if (const auto* package = item->as<PackageDeclaration>()) {
+      } else if (const auto* package = dyn_cast<PackageDeclaration>(item)) {
         scan(package->declarations);
-      } else if (const auto* body = item->as<PackageBody>()) {
+      } else if (const auto* body = dyn_cast<PackageBody>(item)) {
         scan(body->body);
       } else {
         inMaster([&] { scanStatement(*item); });
@@ -379,26 +379,26 @@ class HoldDropper {
       case StmtKind::kBodyMark:
       case StmtKind::kGoto:
       case StmtKind::kLabel: break;
-      case StmtKind::kTypeDeclaration: scanType(*statement.to<TypeDeclaration>().type); break;
+      case StmtKind::kTypeDeclaration: scanType(*cast<TypeDeclaration>(statement).type); break;
       case StmtKind::kAssignment:
-        require(!statement.to<Assignment>().target->type().needsFinalization());
-        scan(statement.to<Assignment>().target);
-        scan(statement.to<Assignment>().value);
+        require(!cast<Assignment>(statement).target->type().needsFinalization());
+        scan(cast<Assignment>(statement).target);
+        scan(cast<Assignment>(statement).value);
         break;
-      case StmtKind::kCall: scan(*statement.to<CallStmt>().call); break;
+      case StmtKind::kCall: scan(*cast<CallStmt>(statement).call); break;
       case StmtKind::kIf:
-        for (const IfStmt::Branch& branch : statement.to<IfStmt>().branches) {
+        for (const IfStmt::Branch& branch : cast<IfStmt>(statement).branches) {
           scanAsMaster(branch.condition);
           scan(branch.statements);
         }
-        scan(statement.to<IfStmt>().otherwise);
+        scan(cast<IfStmt>(statement).otherwise);
         break;
       case StmtKind::kCase:
-        scanAsMaster(statement.to<CaseStmt>().selector);
-        for (const Stmts& alternative : statement.to<CaseStmt>().alternatives) scan(alternative);
+        scanAsMaster(cast<CaseStmt>(statement).selector);
+        for (const Stmts& alternative : cast<CaseStmt>(statement).alternatives) scan(alternative);
         break;
       case StmtKind::kLoop: {
-        const auto& loop = statement.to<Loop>();
+        const auto& loop = cast<Loop>(statement);
         scanAsMaster(loop.whileCondition);
         if (loop.iteration) {
           scanLoop(*loop.iteration, [&] { scan(loop.statements); });
@@ -407,23 +407,23 @@ class HoldDropper {
         }
         break;
       }
-      case StmtKind::kBlock: scan(statement.to<Block>().body); break;
-      case StmtKind::kExit: scan(statement.to<Exit>().condition); break;
+      case StmtKind::kBlock: scan(cast<Block>(statement).body); break;
+      case StmtKind::kExit: scan(cast<Exit>(statement).condition); break;
       case StmtKind::kReturn: {
-        const Expr* value = statement.to<Return>().value;
+        const Expr* value = cast<Return>(statement).value;
         require(value == nullptr || !value->type().needsFinalization());
         scan(value);
         break;
       }
       case StmtKind::kExtendedReturn:
         require(false);
-        scanWithoutHolds(statement.to<ExtendedReturn>().object->initial);
-        scan(statement.to<ExtendedReturn>().handled);
+        scanWithoutHolds(cast<ExtendedReturn>(statement).object->initial);
+        scan(cast<ExtendedReturn>(statement).handled);
         break;
-      case StmtKind::kRaise: scan(statement.to<RaiseStmt>().message); break;
+      case StmtKind::kRaise: scan(cast<RaiseStmt>(statement).message); break;
       case StmtKind::kAssert:
-        scan(statement.to<Assert>().condition);
-        scan(statement.to<Assert>().message);
+        scan(cast<Assert>(statement).condition);
+        scan(cast<Assert>(statement).message);
         break;
       default: require(false); scanTasking(statement);
     }
@@ -431,18 +431,18 @@ class HoldDropper {
 
   // None of it is inert, but the statements within may be.
   void scanTasking(const Stmt& statement) {
-    if (const auto* select = statement.as<SelectiveAccept>()) {
+    if (const auto* select = dyn_cast<SelectiveAccept>(&statement)) {
       for (const SelectiveAccept::Alternative& alternative : select->alternatives) {
         scanAsMaster(alternative.guard);
         if (alternative.accept && alternative.accept->body) scan(*alternative.accept->body);
         scan(alternative.statements);
       }
       if (select->elsePart) scan(*select->elsePart);
-    } else if (const auto* timed = statement.as<TimedCall>()) {
+    } else if (const auto* timed = dyn_cast<TimedCall>(&statement)) {
       scan(*timed->call);
       scan(timed->whenServed);
       scan(timed->otherwise);
-    } else if (const auto* asynchronous = statement.as<AsynchronousSelect>()) {
+    } else if (const auto* asynchronous = dyn_cast<AsynchronousSelect>(&statement)) {
       if (asynchronous->call != nullptr) scan(*asynchronous->call);
       if (asynchronous->delay != nullptr) scanWithoutHolds(asynchronous->delay->time);
       scan(asynchronous->whenTriggered);
@@ -462,7 +462,7 @@ class HoldDropper {
 
 const Region* shortcutsOf(const Context& cx, const Region& package) {
   for (const Entity* entity : declaredAs(package, "shortcuts")) {
-    if (entity->is<Package>() && cx.library.isStandard(*entity->span.file)) return entity->to<Package>().inner;
+    if (isa<Package>(entity) && cx.library.isStandard(*entity->span.file)) return cast<Package>(entity)->inner;
   }
   return nullptr;
 }
@@ -479,7 +479,7 @@ void dropHold(Context& cx, const Dereference& heldElement) {
   const Call& reference = *referenceCallIn(heldElement);
   const Subprogram& function = reference.callee.subprogram->implementation();
   for (const Entity* entity : declaredAs(*shortcutsOf(cx, *function.region), "place_of")) {
-    const auto& shortcut = entity->to<Subprogram>();
+    const auto& shortcut = cast<Subprogram>(*entity);
     if (shortcut.parameters.back()->key != function.parameters.back()->key) continue;
     auto* call = cx.expr<Call>(reference.span, shortcut.result);
     call->callee.subprogram = &shortcut;

@@ -9,23 +9,24 @@ const Generic* resolveGeneric(Context& cx, const syntax::Instance& declaration) 
   const Denotation& named = denote(cx, *declaration.generic);
   const Entity* own = named.callables.empty() ? named.entity : named.callables.front().subprogram;
   if (own != nullptr && own->region->kind == Region::Kind::kFormals && own->region->owner == own) {
-    cx.error(declaration.generic->span, "a generic unit cannot instantiate itself");
+    cx.error("recursive-instance", declaration.generic->span, "a generic unit cannot instantiate itself");
     return nullptr;
   }
   const Entity* entity = resolveEntity(cx, *declaration.generic, EntityKind::kGeneric, "a generic unit");
-  if (entity == nullptr || entity->to<Generic>().source->unit == nullptr) return nullptr;
-  const auto* subprogram = entity->to<Generic>().source->unit->as<Subprogram>();
+  if (entity == nullptr || cast<Generic>(entity)->source->unit == nullptr) return nullptr;
+  const auto* subprogram = dyn_cast<Subprogram>(cast<Generic>(entity)->source->unit);
   const syntax::UnitKind kind = subprogram == nullptr           ? syntax::UnitKind::kPackage
                                 : subprogram->result != nullptr ? syntax::UnitKind::kFunction
                                                                 : syntax::UnitKind::kProcedure;
   if (kind != declaration.unitKind) {
-    cx.error(declaration.generic->span, "'{}' is another kind of generic unit", entity->name)
+    cx.error("wrong-generic-kind", declaration.generic->span, "'{}' is another kind of generic unit", entity->name)
         .note(entity->span, "declared here");
   } else if (cx.now.instanceDepth >= limits::kInstanceDepth || ++cx.instanceCount > limits::kInstances) {
-    cx.error(declaration.span, "too many instances: the limits are {} within one another and {} in all",
-             limits::kInstanceDepth, limits::kInstances);
+    cx.error("instance-limit", declaration.span,
+             "too many instances: the limits are {} within one another and {} in all", limits::kInstanceDepth,
+             limits::kInstances);
   } else {
-    return &entity->to<Generic>();
+    return cast<Generic>(entity);
   }
   return nullptr;
 }
@@ -70,7 +71,8 @@ void checkElaborated(Context& cx, const Generic& generic, Span span) {
   if (home.replaying != nullptr || cx.isInstance() || home.unit->entity != cx.now.unit->entity ||
       home.subprogram != cx.now.subprogram || !requiresBody(generic))
     return;
-  cx.diagnostics.warning(span, "'{}' is instantiated before its body, which raises Program_Error", generic.name);
+  cx.diagnostics.warning("early-instance", span, "'{}' is instantiated before its body, which raises Program_Error",
+                         generic.name);
   cx.emit<RaiseStmt>(span)->exception = cx.program.programError;
 }
 
@@ -123,8 +125,8 @@ void declareInstance(Context& cx, const syntax::Instance& declaration, bool isFo
     const Replaced fresh(cx.denotations);
     withDeferredAspects(cx, [&] { pending->unit = &declareGenericUnit(cx, *source.declaration->unit, package); });
   }
-  if (auto* subprogram = pending->unit->as<Subprogram>()) {
-    subprogram->neverReturns |= source.unit->to<Subprogram>().neverReturns;  // A pragma says so after the generic.
+  if (auto* subprogram = dyn_cast<Subprogram>(pending->unit)) {
+    subprogram->neverReturns |= cast<Subprogram>(source.unit)->neverReturns;  // A pragma says so after the generic.
     declareAlias(cx, *cx.entity<Subprogram>(name), *subprogram, declaration);
   }
   cx.now.items->insert(cx.now.items->end(), {specification, pending->body});

@@ -13,7 +13,7 @@ namespace {
 // The interface of Ada.Iterator_Interfaces that a type implements.
 const Type* iteratorInterfaceOf(const Type& type, std::string_view name) {
   const Type& specific = type.specificType();
-  const auto* package = specific.region->owner != nullptr ? specific.region->owner->as<Package>() : nullptr;
+  const auto* package = specific.region->owner != nullptr ? dyn_cast<Package>(specific.region->owner) : nullptr;
   if (specific.name == name && package != nullptr && package->instanceOf != nullptr &&
       package->instanceOf->key == "iterator_interfaces")
     return &specific;
@@ -40,8 +40,8 @@ const Expr* iterateWith(Context& cx, Iteration& iteration, const Expr* value, Sp
       iteratorInterfaceOf(value->type(), iteration.reverse ? "Reversible_Iterator" : "Forward_Iterator");
   if (interface == nullptr) {
     if (!isError(value->type()))
-      cx.error(span, "expected a range or {} iterator, found {}", iteration.reverse ? "a reversible" : "an",
-               describe(value->type()));
+      cx.error("not-an-iterator", span, "expected a range or {} iterator, found {}",
+               iteration.reverse ? "a reversible" : "an", describe(value->type()));
     return cx.invalid(span);
   }
   const Expr* iterator = hold(cx, iteration, convert(cx, value, *interface->classWide->base, span), span);
@@ -56,7 +56,8 @@ const Expr* iterateWith(Context& cx, Iteration& iteration, const Expr* value, Sp
 const Expr* iterateOverContainer(Context& cx, Iteration& iteration, const Expr* value, Span span) {
   const std::string_view defaultIterator = namingAspectsOf(cx, value->type()).defaultIterator;
   if (defaultIterator.empty()) {
-    if (!isError(value->type())) cx.error(span, "expected an array or a container, found {}", describe(value->type()));
+    if (!isError(value->type()))
+      cx.error("not-a-container", span, "expected an array or a container, found {}", describe(value->type()));
     return cx.invalid(span);
   }
   const Expr* container = hold(cx, iteration, value, span);
@@ -81,7 +82,7 @@ const Expr* iterateOverContainer(Context& cx, Iteration& iteration, const Expr* 
   addImplicitDereferences(cx, element, span);
   const Expr* name =
       resolveAmong(cx, element, span, "a container that can be indexed by a cursor", [](const Type&) { return true; });
-  if (shortcuts != nullptr && isHeldElement(cx, *name)) dropHold(cx, name->to<Dereference>());
+  if (shortcuts != nullptr && isHeldElement(cx, *name)) dropHold(cx, cast<Dereference>(*name));
   return name;
 }
 
@@ -113,7 +114,8 @@ Iteration analyzeIteration(Context& cx, const syntax::Iteration& source) {
   }
   if (source.subtype != nullptr &&
       !isSameType(*resolveIndication(cx, *source.subtype).type, *parameter.subtype->type)) {
-    cx.error(source.subtype->span, "the elements are of type {}", describe(*parameter.subtype->type));
+    cx.error("element-type-mismatch", source.subtype->span, "the elements are of type {}",
+             describe(*parameter.subtype->type));
   }
   declare(cx, parameter);
   iteration.parameter = &parameter;

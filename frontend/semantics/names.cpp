@@ -21,7 +21,7 @@ Meaning characterLiteral(Context& cx, const syntax::Name& name) {
 }
 
 const Expr* objectValue(Context& cx, const Object& object, Span span) {
-  return object.isStatic ? literal(cx, object.initial->to<Literal>().value, *object.subtype, span)
+  return object.isStatic ? literal(cx, cast<Literal>(object.initial)->value, *object.subtype, span)
                          : nameOf(cx, object, span);
 }
 
@@ -29,7 +29,8 @@ const Expr* componentValue(Context& cx, const Component& component, Span span) {
   if (cx.now.declaringType != component.owner)
     return select(cx, currentInstance(cx, *component.owner, span), component, span);
   if (!component.isDiscriminant) {
-    cx.error(span, "component '{}' cannot be used in the declaration of its own type", component.name);
+    cx.error("component-in-own-type", span, "component '{}' cannot be used in the declaration of its own type",
+             component.name);
     return cx.invalid(span);
   }
   auto* name = cx.expr<DiscriminantName>(span, component.subtype);
@@ -43,25 +44,25 @@ bool isInsideType(const Context& cx, const Type& type) {
 
 Denotation denoteEntity(Context& cx, Entity& entity, Span span) {
   if (entity.isBeingDeclared) {
-    cx.error(span, "'{}' cannot be used before the end of its declaration", entity.name);
+    cx.error("used-in-own-declaration", span, "'{}' cannot be used before the end of its declaration", entity.name);
     return erroneous();
   }
   Denotation result{.entity = &ultimate(entity)};
-  if (const auto* object = entity.as<Object>()) {
+  if (const auto* object = dyn_cast<Object>(&entity)) {
     if (cx.now.barrierOf != nullptr && llvm::is_contained(cx.now.barrierOf->parameters, object)) {
-      cx.error(span,
+      cx.error("barrier-uses-parameter", span,
                "a barrier cannot read the parameter '{}'; test it in the body, and requeue if the caller must wait",
                entity.name);
       return erroneous();
     }
     result.values = {meaningOf(objectValue(cx, *object, span))};
-  } else if (const auto* number = entity.as<Number>()) {
+  } else if (const auto* number = dyn_cast<Number>(&entity)) {
     const Exact* value = valueOf(number->value);
     result.values = {
         meaningOf(value != nullptr ? literal(cx, *value, *number->value->subtype, span) : cx.invalid(span))};
-  } else if (const auto* component = entity.as<Component>()) {
+  } else if (const auto* component = dyn_cast<Component>(&entity)) {
     result.values = {meaningOf(componentValue(cx, *component, span))};
-  } else if (const auto* name = entity.as<SubtypeName>()) {
+  } else if (const auto* name = dyn_cast<SubtypeName>(&entity)) {
     result.subtype = name->subtype;
     if (isError(*name->subtype->type)) return erroneous();
     const Type& type = *name->subtype->type;
@@ -85,7 +86,7 @@ const Type& withoutAccess(const Context& cx, const Type& type) {
 }
 
 bool rangeFits(Context& cx, const syntax::Expr& range, const Type& index) {
-  const auto* bounds = range.as<syntax::Range>();
+  const auto* bounds = dyn_cast<syntax::Range>(&range);
   return bounds == nullptr || (fits(cx, *bounds->low, index) && fits(cx, *bounds->high, index));
 }
 
@@ -130,8 +131,8 @@ void addFamilyMember(Context& cx, Denotation& result, Callable family, const syn
 }
 
 std::optional<Denotation> denoteOperatorCall(Context& cx, const syntax::Apply& name) {
-  const auto* direct = name.prefix->as<syntax::Name>();
-  const auto* expanded = name.prefix->as<syntax::Selected>();
+  const auto* direct = dyn_cast<syntax::Name>(name.prefix);
+  const auto* expanded = dyn_cast<syntax::Selected>(name.prefix);
   if (direct == nullptr && expanded == nullptr) return std::nullopt;
   const syntax::Identifier& symbol = direct != nullptr ? direct->identifier : expanded->selector;
   if (!isOperatorSymbol(symbol.key) || (expanded != nullptr && !lookUpExpanded(cx, *expanded, false)))
@@ -142,7 +143,7 @@ std::optional<Denotation> denoteOperatorCall(Context& cx, const syntax::Apply& n
 
 Denotation denoteConversion(Context& cx, const Subtype& target, const syntax::Apply& name) {
   if (name.arguments.size() != 1 || !isPositional(name.arguments)) {
-    cx.error(name.span, "a conversion to {} takes one expression", describe(*target.type));
+    cx.error("bad-conversion-operands", name.span, "a conversion to {} takes one expression", describe(*target.type));
     return erroneous();
   }
   return {{{target.type, [&cx, &target, &name](const Subtype&) {
@@ -154,31 +155,35 @@ void reportBadApply(Context& cx, const Denotation& prefix, llvm::ArrayRef<Callab
                     const syntax::Apply& name) {
   if (!callables.empty()) {
     reportNoMatch(cx, callables, name.arguments, name.span);
-  } else if (prefix.entity != nullptr && prefix.entity->is<Generic>()) {
-    cx.error(name.prefix->span, "'{}' is generic, and must be instantiated first", prefix.entity->name);
+  } else if (prefix.entity != nullptr && isa<Generic>(prefix.entity)) {
+    cx.error("generic-not-instantiated", name.prefix->span, "'{}' is generic, and must be instantiated first",
+             prefix.entity->name);
   } else if (prefix.values.size() == 1 && viewOf(cx, withoutAccess(cx, *prefix.values[0].type)).is(TypeClass::kArray)) {
     const std::size_t count = withoutAccess(cx, *prefix.values[0].type).shape().indexes.size();
-    cx.error(name.span, "'{}' takes {} positional index{}", name.prefix->span.text(), count, count == 1 ? "" : "es");
+    cx.error("wrong-index-count", name.span, "'{}' takes {} positional index{}", name.prefix->span.text(), count,
+             count == 1 ? "" : "es");
   } else {
-    cx.error(name.prefix->span, "'{}' is not an array, a subprogram or an entry", name.prefix->span.text());
+    cx.error("not-indexable", name.prefix->span, "'{}' is not an array, a subprogram or an entry",
+             name.prefix->span.text());
   }
 }
 
 }  // namespace
 
 Denotation denoteEntities(Context& cx, const syntax::Identifier& name, llvm::ArrayRef<Entity*> entities, Span span) {
-  if (entities.size() == 1 && !entities.front()->is<Subprogram>()) {
+  if (entities.size() == 1 && !isa<Subprogram>(entities.front())) {
     recordBinding(cx, &name, entities.front());
     return denoteEntity(cx, *entities.front(), span);
   }
   Denotation result;
   for (const Entity* entity : entities) {
-    if (!entity->is<Subprogram>()) {
-      Diagnostic& error = cx.error(span, "'{}' is hidden, because several use clauses offer it", entity->name);
+    if (!isa<Subprogram>(entity)) {
+      Diagnostic& error =
+          cx.error("use-conflict", span, "'{}' is hidden, because several use clauses offer it", entity->name);
       for (const Entity* each : entities) error.note(each->span, "one is declared here");
       return erroneous();
     }
-    result.callables.push_back(callableOf(cx, entity->to<Subprogram>(), &name, span));
+    result.callables.push_back(callableOf(cx, cast<Subprogram>(*entity), &name, span));
   }
   addCalls(cx, result, result.callables, {}, span);
   return result;
@@ -210,7 +215,8 @@ Denotation denoteDereference(Context& cx, const syntax::Dereference& name) {
   }
   addCalls(cx, result, result.callables, {}, name.span);
   if (!result.values.empty() || !result.callables.empty()) return result;
-  cx.error(name.prefix->span, "expected an access value before '.all', found {}", describeTypeOf(cx, *name.prefix));
+  cx.error("not-an-access-value", name.prefix->span, "expected an access value before '.all', found {}",
+           describeTypeOf(cx, *name.prefix));
   return erroneous();
 }
 
@@ -220,7 +226,7 @@ Denotation denoteIndexing(Context& cx, const Expr* container, const syntax::Asso
   std::vector<Callable> functions;
   for (const Entity* entity : lookUpIn(cx, *container->type().specificType().region,
                                        isWritable ? aspects.variableIndexing : aspects.constantIndexing)) {
-    const auto* function = entity->as<Subprogram>();
+    const auto* function = dyn_cast<Subprogram>(entity);
     if (function == nullptr || function->parameters.empty()) continue;
     if (!container->type().specificType().descendsFrom(function->parameters[0]->subtype->type->specificType()))
       continue;
@@ -232,7 +238,7 @@ Denotation denoteIndexing(Context& cx, const Expr* container, const syntax::Asso
 }
 
 Denotation denoteApply(Context& cx, const syntax::Apply& name) {
-  if (const auto* attribute = name.prefix->as<syntax::Attribute>();
+  if (const auto* attribute = dyn_cast<syntax::Attribute>(name.prefix);
       attribute != nullptr && takesArguments(cx, *attribute)) {
     AttributeUse use{*attribute, {}, name.span};
     for (const syntax::Association& argument : name.arguments) use.arguments.push_back(argument.value);
@@ -320,14 +326,14 @@ const Expr* currentInstance(Context& cx, const Type& type, Span span) {
 bool isVariable(const Expr& expr) {
   switch (expr.kind) {
     case ExprKind::kInvalid: return true;
-    case ExprKind::kObjectName: return !expr.to<ObjectName>().object->isConstant;
-    case ExprKind::kCurrentInstance: return !expr.to<CurrentInstance>().isConstant;
+    case ExprKind::kObjectName: return !cast<ObjectName>(expr).object->isConstant;
+    case ExprKind::kCurrentInstance: return !cast<CurrentInstance>(expr).isConstant;
     case ExprKind::kSelected:
-      return !expr.to<Selected>().component->isDiscriminant && isVariable(*expr.to<Selected>().prefix);
-    case ExprKind::kIndexed: return isVariable(*expr.to<Indexed>().prefix);
-    case ExprKind::kSlice: return isVariable(*expr.to<Slice>().prefix);
-    case ExprKind::kDereference: return !expr.to<Dereference>().access->shape().isToConstant;
-    case ExprKind::kConversion: return isVariable(*expr.to<Conversion>().operand);
+      return !cast<Selected>(expr).component->isDiscriminant && isVariable(*cast<Selected>(expr).prefix);
+    case ExprKind::kIndexed: return isVariable(*cast<Indexed>(expr).prefix);
+    case ExprKind::kSlice: return isVariable(*cast<Slice>(expr).prefix);
+    case ExprKind::kDereference: return !cast<Dereference>(expr).access->shape().isToConstant;
+    case ExprKind::kConversion: return isVariable(*cast<Conversion>(expr).operand);
     default: return false;
   }
 }
@@ -347,7 +353,7 @@ Entity* resolveEntity(Context& cx, const syntax::Expr& name, EntityKind kind, st
   const Denotation& denotation = denote(cx, name);
   if (denotation.entity != nullptr && denotation.entity->kind == kind) return denotation.entity;
   if (denotation.isError) return nullptr;
-  Diagnostic& error = cx.error(name.span, "'{}' is not {}", name.span.text(), wanted);
+  Diagnostic& error = cx.error("wrong-entity-kind", name.span, "'{}' is not {}", name.span.text(), wanted);
   if (denotation.entity != nullptr) error.note(denotation.entity->span, "declared here");
   return nullptr;
 }

@@ -21,10 +21,10 @@ void checkObject(Context& cx, const Object& object, const syntax::Object& declar
   const Span span = declaration.subtype->span;
   requireComplete(cx, subtype, span);
   if (subtype.type->isAbstract)
-    cx.illegal(span, "an object cannot be of the abstract type {}", describe(*subtype.type));
+    cx.illegal("abstract-object", span, "an object cannot be of the abstract type {}", describe(*subtype.type));
   if (declaration.initial == nullptr && isIndefiniteView(cx, subtype)) {
-    cx.illegal(span, "'{}' needs a constraint or an initial value, since {} is unconstrained", object.name,
-               describe(*subtype.type));
+    cx.illegal("unconstrained-object", span, "'{}' needs a constraint or an initial value, since {} is unconstrained",
+               object.name, describe(*subtype.type));
   }
   if (subtype.shape().is(TypeClass::kTask)) warnIfInProtectedAction(cx, span, "creating a task");
 }
@@ -32,20 +32,22 @@ void checkObject(Context& cx, const Object& object, const syntax::Object& declar
 void declareObject(Context& cx, const syntax::Object& declaration, const syntax::Identifier& name) {
   const Replaced fresh(cx.denotations);
   Entity* deferred = findCompleted(cx, name, [&](Entity& entity) {
-    return declaration.isConstant && entity.is<Object>() && entity.to<Object>().isDeferred;
+    return declaration.isConstant && isa<Object>(entity) && cast<Object>(entity).isDeferred;
   });
   Object& object =
-      deferred != nullptr ? *deferred->as<Object>() : beginDeclaration(cx, newObject(cx, name, *cx.standard.error));
+      deferred != nullptr ? *dyn_cast<Object>(deferred) : beginDeclaration(cx, newObject(cx, name, *cx.standard.error));
   const Subtype& subtype = resolveObjectSubtype(cx, *declaration.subtype, object.name);
   if (!isSameType(*subtype.type, *object.subtype->type)) {
-    cx.error(declaration.subtype->span, "'{}' was declared with another type", object.name).note(object.span, "here");
+    cx.error("deferred-constant-mismatch", declaration.subtype->span, "'{}' was declared with another type",
+             object.name)
+        .note(object.span, "here");
   }
   object.subtype = &subtype;
   object.isConstant = declaration.isConstant;
   object.isAliased = declaration.isAliased;
   object.isDeferred = declaration.isConstant && declaration.initial == nullptr && !isImported(declaration);
   if (object.isDeferred && (cx.region().kind != Region::Kind::kPackage || cx.part() != Part::kVisible)) {
-    cx.error(name.span, "the constant '{}' needs a value", object.name);
+    cx.error("constant-needs-value", name.span, "the constant '{}' needs a value", object.name);
     object.isDeferred = false;
   }
   if (declaration.initial != nullptr) {
@@ -66,7 +68,7 @@ void renameObject(Context& cx, const syntax::Renaming& declaration) {
   const Expr* renamed = declaration.subtype != nullptr
                             ? resolve(cx, *declaration.renamed, resolveParameterSubtype(cx, *declaration.subtype))
                             : resolveAlone(cx, *declaration.renamed);
-  if (!isObject(*renamed)) cx.illegal(renamed->span, "only an object can be renamed");
+  if (!isObject(*renamed)) cx.illegal("renaming-not-object", renamed->span, "only an object can be renamed");
   makeRenaming(object, renamed);
   object.isBeingDeclared = false;
   emitObject(cx, object);
@@ -100,15 +102,15 @@ void makeRenaming(Object& object, const Expr* renamed) {
   object.renamed = renamed;
   object.subtype = renamed->subtype;
   object.isConstant = !isVariable(*renamed);
-  object.isStatic = renamed->is<Literal>();
+  object.isStatic = isa<Literal>(renamed);
   if (object.isStatic) object.initial = renamed;
-  if (const auto* name = renamed->as<ObjectName>()) {
+  if (const auto* name = dyn_cast<ObjectName>(renamed)) {
     object.isAtomic = name->object->isAtomic;
     object.isVolatile = name->object->isVolatile;
-  } else if (const auto* selected = renamed->as<Selected>()) {
+  } else if (const auto* selected = dyn_cast<Selected>(renamed)) {
     object.isAtomic = selected->component->isAtomic;
     object.isVolatile = selected->component->isVolatile;
-  } else if (const auto* indexed = renamed->as<Indexed>()) {
+  } else if (const auto* indexed = dyn_cast<Indexed>(renamed)) {
     object.isAtomic = indexed->prefix->shape().atomicComponents;
     object.isVolatile = indexed->prefix->shape().volatileComponents;
   }
@@ -126,7 +128,7 @@ void initialize(Context& cx, Object& object, const Expr* value) {
 void emitObject(Context& cx, const Object& object) { cx.emit<ObjectDeclaration>(object.span)->object = &object; }
 
 const Subtype& resolveObjectSubtype(Context& cx, const syntax::Expr& indication, std::string_view name) {
-  if (const auto* array = indication.as<syntax::ArrayDefinition>()) return anonymousArray(cx, *array, name);
+  if (const auto* array = dyn_cast<syntax::ArrayDefinition>(&indication)) return anonymousArray(cx, *array, name);
   const Subtype& subtype = resolveIndication(cx, indication);
   if (subtype.shape().isAnonymous) endType(cx, edit(*subtype.type));
   return subtype;

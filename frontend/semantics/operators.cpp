@@ -94,7 +94,7 @@ struct Use {
   [[nodiscard]] const Subtype& concatenated(const syntax::Expr& operand, const Type& array) const {
     const Subtype& component = *array.shape().component;
     // An aggregate could be either. With a record as the component, that is what people mean.
-    const bool isRecord = operand.is<syntax::Aggregate>() && viewOf(cx, *component.type).is(TypeClass::kRecord);
+    const bool isRecord = isa<syntax::Aggregate>(operand) && viewOf(cx, *component.type).is(TypeClass::kRecord);
     return !isRecord && fits(cx, operand, array) ? *array.base : component;
   }
   [[nodiscard]] bool operandFits(const syntax::Expr* operand, const Type& type) const {
@@ -255,7 +255,7 @@ Candidates predefinedOperators(const Use& use) {
 }
 
 bool hidesPredefined(const Entity& declared, const Predefined& predefined, bool isUnary) {
-  const auto* function = declared.as<Subprogram>();
+  const auto* function = dyn_cast<Subprogram>(&declared);
   if (function == nullptr || function->result == nullptr || predefined.right == nullptr ||
       function->parameters.size() != (isUnary ? 1U : 2U))
     return false;
@@ -273,9 +273,9 @@ bool prevailsOver(const Context& cx, const Predefined& predefined, const Entity&
 void addDeclared(Context& cx, Denotation& result, const syntax::Identifier& symbol, llvm::ArrayRef<Entity*> declared,
                  const syntax::Associations& operands, Span span) {
   for (const Entity* entity : declared) {
-    if (!entity->is<Subprogram>()) continue;
+    if (!isa<Subprogram>(entity)) continue;
     const std::size_t before = result.values.size();
-    addCalls(cx, result, callableOf(cx, entity->to<Subprogram>(), &symbol, span), operands, span);
+    addCalls(cx, result, callableOf(cx, cast<Subprogram>(*entity), &symbol, span), operands, span);
     if (result.values.size() == before || entity->key == symbol.key) continue;
     // An "=" that returns Boolean declares the complementary "/=".
     Meaning& meaning = result.values.back();
@@ -295,7 +295,7 @@ std::optional<std::pair<const syntax::Expr*, const syntax::Expr*>> leftAndRight(
   const syntax::Expr* left = nullptr;
   const syntax::Expr* right = nullptr;
   for (const syntax::Association& operand : operands) {
-    const auto* name = operand.choices.empty() ? nullptr : operand.choices[0]->as<syntax::Name>();
+    const auto* name = operand.choices.empty() ? nullptr : dyn_cast<syntax::Name>(operand.choices[0]);
     const std::string_view key = name != nullptr                ? name->identifier.key
                                  : &operand == &operands.back() ? "right"
                                                                 : "left";
@@ -317,13 +317,14 @@ void reportNoOperator(Context& cx, const syntax::Identifier& symbol, const synta
   }
   if (hidden != nullptr) {
     const Entity* package = hidden->specificType().region->owner;
-    cx.error(symbol.span, "operator \"{}\" of {} is not visible here; add 'use type {}.{};'", symbol.key,
-             describe(*hidden), package != nullptr ? spelledInFull(*package) : "", hidden->specificType().name);
+    cx.error("operator-not-visible", symbol.span, "operator \"{}\" of {} is not visible here; add 'use type {}.{};'",
+             symbol.key, describe(*hidden), package != nullptr ? spelledInFull(*package) : "",
+             hidden->specificType().name);
     return;
   }
   std::string types = describeTypeOf(cx, *operands.front().value);
   if (operands.size() > 1) types += " and " + describeTypeOf(cx, *operands.back().value);
-  cx.error(symbol.span, "there is no operator \"{}\" for {}", symbol.key, types);
+  cx.error("no-such-operator", symbol.span, "there is no operator \"{}\" for {}", symbol.key, types);
 }
 
 }  // namespace

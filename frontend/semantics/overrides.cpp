@@ -24,10 +24,10 @@ const syntax::Expr* parseValue(Context& cx, const AnalysisOptions::Definition& d
   Diagnostics complaints;
   const syntax::Compilation parsed = syntax::parse(*file, cx.arena, complaints);
   if (complaints.errorCount() == 0 && parsed.units.size() == 1) {
-    const syntax::Decls& declarations = parsed.units[0]->item->to<syntax::Package>().visiblePart;
-    if (declarations.size() == 1) return declarations[0]->to<syntax::NamedNumber>().value;
+    const syntax::Decls& declarations = cast<syntax::Package>(parsed.units[0]->item)->visiblePart;
+    if (declarations.size() == 1) return cast<syntax::NamedNumber>(declarations[0])->value;
   }
-  cx.error({}, "-D {}: '{}' is not an expression", definition.name, definition.value);
+  cx.error("definition-not-expression", {}, "-D {}: '{}' is not an expression", definition.name, definition.value);
   return nullptr;
 }
 
@@ -54,8 +54,8 @@ const Expr* overridingValue(Context& cx, const Entity& constant, const Subtype& 
     const Exact* known = valueOf(value);
     if (known != nullptr && isStaticSubtype(subtype) && !shape.isUniversal &&
         (*known < *subtype.knownFirst() || *known > *subtype.knownLast())) {
-      cx.error(constant.span, "-D {}: {} is outside the range of '{}'", given.definition->name, given.definition->value,
-               constant.name);
+      cx.error("definition-out-of-range", constant.span, "-D {}: {} is outside the range of '{}'",
+               given.definition->name, given.definition->value, constant.name);
     }
   }
   return value;
@@ -65,9 +65,10 @@ void checkOverrides(Context& cx) {
   for (const Override& given : cx.overrides) {
     const std::string& name = given.definition->name;
     if (given.matches.empty() && !given.definition->isBuiltIn)
-      cx.error({}, "-D {0}: the program declares no number or constant '{0}'", name);
+      cx.error("definition-unmatched", {}, "-D {0}: the program declares no number or constant '{0}'", name);
     if (given.matches.size() < 2) continue;
-    Diagnostic& error = cx.error({}, "-D {}: several constants have this name, so give its unit too", name);
+    Diagnostic& error =
+        cx.error("definition-ambiguous", {}, "-D {}: several constants have this name, so give its unit too", name);
     for (const Entity* match : given.matches)
       error.note(match->span, "this one is {}.{}", match->region->owner != nullptr ? match->region->owner->name : "",
                  match->name);

@@ -73,7 +73,7 @@ const Stmt* analyzeAssertion(Context& cx, const syntax::Pragma& pragma) {
   const std::size_t first = pragma.name.key == "check" ? 1 : 0;
   const syntax::Expr* condition = argument(pragma, first, "check");
   if (condition == nullptr) {
-    cx.error(pragma.span, "pragma {} needs a condition", pragma.name.span.text());
+    cx.error("pragma-needs-condition", pragma.span, "pragma {} needs a condition", pragma.name.span.text());
     return nullptr;
   }
   auto* assertion = cx.stmt<Assert>(pragma.span);
@@ -94,7 +94,7 @@ void applyAssertionPolicy(Context& cx, const syntax::Pragma& pragma) {
                                                  .Default(0);
     const std::string policy = wordOf(value);
     if (policy != "check" && policy != "ignore" && policy != "disable")
-      cx.error(value->span, "the policy must be Check or Ignore");
+      cx.error("bad-assertion-policy", value->span, "the policy must be Check or Ignore");
     unsigned& ignored = cx.now.policies.ignoredAssertions;
     ignored = policy == "check" ? ignored & ~kinds : ignored | kinds;
   }
@@ -114,7 +114,7 @@ void applySuppression(Context& cx, const syntax::Pragma& pragma) {
                               .Case("tag_check", kTagCheck)
                               .Default(0);
   if (checks == 0 && !name.ends_with("_check"))
-    cx.error(pragma.span, "pragma {} needs the name of a check", pragma.name.span.text());
+    cx.error("pragma-needs-check", pragma.span, "pragma {} needs the name of a check", pragma.name.span.text());
   // Suppressing is only a permission, and one for a single entity is not taken up.
   if (pragma.arguments.size() != 1) return;
   unsigned& suppressed = cx.now.policies.suppressed;
@@ -126,14 +126,14 @@ Entities namedBy(Context& cx, const syntax::Pragma& pragma, const syntax::Expr* 
   const std::string key = llvm::StringRef(wordOf(name)).trim('"').str();
   Entities found(declaredAs(cx.region(), key));
   if (found.empty())
-    cx.error(name != nullptr ? name->span : pragma.span, "pragma {} must name an earlier declaration of the same list",
-             pragma.name.span.text());
+    cx.error("pragma-not-local", name != nullptr ? name->span : pragma.span,
+             "pragma {} must name an earlier declaration of the same list", pragma.name.span.text());
   return found;
 }
 
 void applyImportPragma(Context& cx, const syntax::Pragma& pragma) {
   for (Entity* entity : namedBy(cx, pragma, argument(pragma, 1, "entity"))) {
-    if (entity->is<Subprogram>() && entity->to<Subprogram>().isCompleted) continue;
+    if (isa<Subprogram>(entity) && cast<Subprogram>(entity)->isCompleted) continue;
     applyAspect(cx, *entity, {{"import", pragma.name.span}});
     applyAspect(cx, *entity, {{"convention", pragma.name.span}, false, argument(pragma, 0, "convention")});
     if (const syntax::Expr* name = argument(pragma, 2, "external_name"))
@@ -144,8 +144,9 @@ void applyImportPragma(Context& cx, const syntax::Pragma& pragma) {
 void applyToEnclosingUnit(Context& cx, const syntax::Pragma& pragma) {
   Entity* unit = cx.region().owner;
   const bool isInDefinition = cx.region().type != nullptr && cx.part() != Part::kBody;
-  if (unit == nullptr || (!isInDefinition && !unit->is<Subprogram>())) {
-    cx.error(pragma.span, "pragma {} belongs in the declaration of a task or protected unit", pragma.name.span.text());
+  if (unit == nullptr || (!isInDefinition && !isa<Subprogram>(unit))) {
+    cx.error("pragma-outside-concurrent-unit", pragma.span,
+             "pragma {} belongs in the declaration of a task or protected unit", pragma.name.span.text());
     return;
   }
   applyAspect(cx, *unit, {pragma.name, false, argument(pragma, 0)});
@@ -186,15 +187,17 @@ const Stmt* analyzePragma(Context& cx, const syntax::Pragma& pragma) {
     applyToEnclosingUnit(cx, pragma);
   } else if (key == "queuing_policy") {
     if (first != "fifo_queuing" && first != "priority_queuing")
-      cx.error(pragma.span, "the policy must be FIFO_Queuing or Priority_Queuing");
+      cx.error("bad-queuing-policy", pragma.span, "the policy must be FIFO_Queuing or Priority_Queuing");
     cx.program.priorityQueuing = first == "priority_queuing";
   } else if (key == "detect_blocking" || key == "profile" || key == "ravenscar") {
     cx.program.detectBlocking |= key != "profile" || first == "ravenscar" || first == "jorvik";
   } else if (key == "attach_handler" || key == "interrupt_handler" || key == "unchecked_union" ||
              key == "default_storage_pool") {
-    cx.diagnostics.unsupported(pragma.name.span, fmt::format("pragma {}", pragma.name.span.text()));
+    cx.diagnostics.unsupported("unsupported-pragma", pragma.name.span,
+                               fmt::format("pragma {}", pragma.name.span.text()));
   } else if (!llvm::is_contained(kPragmasWithoutEffect, key)) {
-    cx.diagnostics.warning(pragma.name.span, "unknown pragma '{}' is ignored", pragma.name.span.text());
+    cx.diagnostics.warning("unknown-pragma", pragma.name.span, "unknown pragma '{}' is ignored",
+                           pragma.name.span.text());
   }
   return nullptr;
 }

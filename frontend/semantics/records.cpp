@@ -25,10 +25,10 @@ bool conform(const Component* left, const Component* right) {
 void checkDiscriminant(Context& cx, const Component& discriminant, const Component& first) {
   const Shape& shape = viewOf(cx, *discriminant.subtype->type);
   if (!shape.isDiscrete() && !shape.isAccess() && !shape.is(TypeClass::kError)) {
-    cx.error(discriminant.span, "a discriminant must be of a discrete or access type");
+    cx.error("bad-discriminant-type", discriminant.span, "a discriminant must be of a discrete or access type");
   }
   if ((discriminant.defaultValue == nullptr) != (first.defaultValue == nullptr)) {
-    cx.error(discriminant.span, "either all discriminants have defaults or none has");
+    cx.error("partial-discriminant-defaults", discriminant.span, "either all discriminants have defaults or none has");
   }
 }
 
@@ -36,8 +36,8 @@ void defineVariants(Context& cx, Type& type, const syntax::ComponentList& list, 
   const auto found =
       llvm::find_if(type.ownDiscriminants, [&](const Component* each) { return each->key == list.discriminant.key; });
   if (found == type.ownDiscriminants.end() || !(*found)->subtype->shape().isDiscrete()) {
-    cx.error(list.discriminant.span, "'{}' is not a discrete discriminant of {}", list.discriminant.span.text(),
-             describe(type));
+    cx.error("bad-variant-discriminant", list.discriminant.span, "'{}' is not a discrete discriminant of {}",
+             list.discriminant.span.text(), describe(type));
     return;
   }
   std::vector<const syntax::Exprs*> lists;
@@ -65,7 +65,7 @@ void declareDiscriminants(Context& cx, Type& type, const syntax::Discriminants& 
   if (type.ownDiscriminants.empty()) {
     type.ownDiscriminants = declared;
   } else if (!std::ranges::equal(declared, type.ownDiscriminants, conform)) {
-    cx.illegal(declared.empty() ? type.span : declared.front()->span,
+    cx.illegal("nonconforming-discriminants", declared.empty() ? type.span : declared.front()->span,
                "the discriminants of the two declarations of {} do not conform", describe(type))
         .note(type.ownDiscriminants.front()->span, "the earlier ones");
   }
@@ -76,18 +76,20 @@ void declareDiscriminants(Context& cx, Type& type, const syntax::Discriminants& 
 }
 
 void declareComponents(Context& cx, Type& type, const syntax::Object& declaration, const Variant* variant) {
-  if (declaration.isConstant) cx.error(declaration.span, "a component cannot be constant");
+  if (declaration.isConstant) cx.error("constant-component", declaration.span, "a component cannot be constant");
   for (const syntax::Identifier& name : declaration.names) {
     const Replaced fresh(cx.denotations);
-    const bool isArray = declaration.subtype->is<syntax::ArrayDefinition>();
+    const bool isArray = isa<syntax::ArrayDefinition>(declaration.subtype);
     if (isArray)
-      cx.error(declaration.subtype->span, "a component cannot be of an anonymous array type; declare the type first");
+      cx.error("anonymous-array-component", declaration.subtype->span,
+               "a component cannot be of an anonymous array type; declare the type first");
     const Subtype& subtype =
         isArray ? *cx.standard.error
                 : *asPartOf(cx, type, resolveIndication(cx, *declaration.subtype), declaration.subtype->span);
     if (subtype.type->isIncomplete) requireComplete(cx, subtype, declaration.subtype->span);
     if (isIndefiniteView(cx, subtype))
-      cx.illegal(declaration.subtype->span, "component '{}' must be of a constrained subtype", name.span.text());
+      cx.illegal("unconstrained-component", declaration.subtype->span,
+                 "component '{}' must be of a constrained subtype", name.span.text());
     Component& component = newComponent(cx, type, name, subtype, declaration.initial);
     component.variant = variant;
     component.isAliased = declaration.isAliased;
@@ -99,8 +101,8 @@ void declareComponents(Context& cx, Type& type, const syntax::Object& declaratio
 
 void defineRecord(Context& cx, Type& type, const syntax::ComponentList& list, const Variant* variant) {
   for (const syntax::Decl* item : list.items) {
-    if (const auto* components = item->as<syntax::Object>()) declareComponents(cx, type, *components, variant);
-    if (const auto* pragma = item->as<syntax::Pragma>()) analyzePragma(cx, *pragma);
+    if (const auto* components = dyn_cast<syntax::Object>(item)) declareComponents(cx, type, *components, variant);
+    if (const auto* pragma = dyn_cast<syntax::Pragma>(item)) analyzePragma(cx, *pragma);
   }
   if (!list.discriminant.empty()) defineVariants(cx, type, list, variant);
 }

@@ -22,7 +22,7 @@ const Subtype& resultOf(const Context& cx, const Subprogram& subprogram) {
 void evaluateOnce(Context& cx, Callable::Part& part, bool isValue, Span span) {
   if (!part) return;
   const Expr* expr = part();
-  if (!expr->is<CurrentInstance>()) {
+  if (!isa<CurrentInstance>(expr)) {
     Object& held = isValue ? newObject(cx, {"held", span}, *expr->type().base) : newRenaming(cx, {"held", span}, expr);
     held.isConstant |= isValue;
     if (isValue) held.initial = expr;
@@ -54,9 +54,9 @@ void bindTo(Context& cx, Subprogram& subprogram, Callable callable, Span span, b
 }
 
 bool isOperatorOrAttribute(const syntax::Expr& name) {
-  if (const auto* selected = name.as<syntax::Selected>()) return isOperatorSymbol(selected->selector.key);
-  return name.is<syntax::Attribute>() ||
-         (name.is<syntax::Name>() && isOperatorSymbol(name.to<syntax::Name>().identifier.key));
+  if (const auto* selected = dyn_cast<syntax::Selected>(&name)) return isOperatorSymbol(selected->selector.key);
+  return isa<syntax::Attribute>(name) ||
+         (isa<syntax::Name>(name) && isOperatorSymbol(cast<syntax::Name>(name).identifier.key));
 }
 
 void bindByCalling(Context& cx, Subprogram& subprogram, const syntax::Expr& name, bool isBody) {
@@ -81,11 +81,11 @@ void bindByCalling(Context& cx, Subprogram& subprogram, const syntax::Expr& name
 
 void bindSubprogram(Context& cx, Subprogram& subprogram, const syntax::Expr& source, bool isBody) {
   subprogram.isCompleted = true;
-  const auto* symbol = source.as<syntax::String>();
+  const auto* symbol = dyn_cast<syntax::String>(&source);
   const syntax::Expr& name =
       symbol != nullptr ? impliedName(cx, symbol, nullptr, {cx.arena.copy(lowerCase(symbol->bytes)), source.span})
                         : source;
-  if (name.is<syntax::Attribute>()) {
+  if (isa<syntax::Attribute>(name)) {
     bindByCalling(cx, subprogram, name, isBody);
     return;
   }
@@ -97,20 +97,21 @@ void bindSubprogram(Context& cx, Subprogram& subprogram, const syntax::Expr& sou
     return !lacksIndex && callable.subprogram != &subprogram &&
            conforms(profileOf(callable), profileOf(subprogram), Conformance::kType);
   });
-  const bool isCharacter = name.is<syntax::Name>() && name.to<syntax::Name>().character >= 0;
+  const bool isCharacter = isa<syntax::Name>(name) && cast<syntax::Name>(name).character >= 0;
   const bool mayDispatch = !denotation.callables.empty() && llvm::any_of(subprogram.parameters, [](const Object* each) {
     return each->subtype->type->specific != nullptr;
   });
   if (matches.size() == 1 || (!matches.empty() && cx.isInstance())) {
     bindTo(cx, subprogram, matches.front(), name.span, isBody);
   } else if (!matches.empty()) {
-    Diagnostic& error = cx.error(name.span, "this use of '{}' is ambiguous", matches.front().subprogram->name);
+    Diagnostic& error =
+        cx.error("ambiguous-name", name.span, "this use of '{}' is ambiguous", matches.front().subprogram->name);
     for (const Callable& match : matches) error.note(match.subprogram->span, "it could be this");
   } else if (isOperatorOrAttribute(name) || isCharacter || mayDispatch) {
     bindByCalling(cx, subprogram, name, isBody);
   } else {
-    Diagnostic& error =
-        cx.error(name.span, "no visible subprogram or entry here has the profile of '{}'", subprogram.name);
+    Diagnostic& error = cx.error("no-matching-profile", name.span,
+                                 "no visible subprogram or entry here has the profile of '{}'", subprogram.name);
     for (const Callable& other : denotation.callables) error.note(other.subprogram->span, "this one does not match");
   }
 }
@@ -124,7 +125,7 @@ void forwardTo(Context& cx, Subprogram& wrapper, const Expr* callOrValue) {
     auto* statement = cx.stmt<Return>(body->span);
     statement->value = callOrValue;
     body->handled.statements = {statement};
-  } else if (const auto* call = callOrValue->as<Call>()) {
+  } else if (const auto* call = dyn_cast<Call>(callOrValue)) {
     auto* statement = cx.stmt<CallStmt>(body->span);
     statement->call = call;
     body->handled.statements = {statement};

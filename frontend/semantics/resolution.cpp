@@ -12,11 +12,11 @@ constexpr std::size_t kMeaningsShown = 4;
 Denotation denoteAfresh(Context& cx, const syntax::Expr& expr) {
   if (const Expr* built = cx.prebound.lookup(&expr)) return {{meaningOf(built)}};
   switch (expr.kind) {
-    case syntax::ExprKind::kName: return denoteName(cx, expr.to<syntax::Name>());
-    case syntax::ExprKind::kSelected: return denoteSelected(cx, expr.to<syntax::Selected>());
-    case syntax::ExprKind::kDereference: return denoteDereference(cx, expr.to<syntax::Dereference>());
-    case syntax::ExprKind::kApply: return denoteApply(cx, expr.to<syntax::Apply>());
-    case syntax::ExprKind::kAttribute: return denoteAttribute(cx, {expr.to<syntax::Attribute>(), {}, expr.span});
+    case syntax::ExprKind::kName: return denoteName(cx, cast<syntax::Name>(expr));
+    case syntax::ExprKind::kSelected: return denoteSelected(cx, cast<syntax::Selected>(expr));
+    case syntax::ExprKind::kDereference: return denoteDereference(cx, cast<syntax::Dereference>(expr));
+    case syntax::ExprKind::kApply: return denoteApply(cx, cast<syntax::Apply>(expr));
+    case syntax::ExprKind::kAttribute: return denoteAttribute(cx, {cast<syntax::Attribute>(expr), {}, expr.span});
     default: return denoteExpression(cx, expr);
   }
 }
@@ -43,13 +43,13 @@ std::string describeMeanings(const Denotation& denotation) {
 
 const Expr* reportMismatch(Context& cx, const Denotation& denotation, Span span, std::string_view wanted) {
   if (!denotation.values.empty()) {
-    Diagnostic& error = cx.error(span, "expected {}, found {}", wanted, describeMeanings(denotation));
+    Diagnostic& error = cx.error("type-mismatch", span, "expected {}, found {}", wanted, describeMeanings(denotation));
     if (denotation.entity != nullptr)
       error.note(denotation.entity->span, "'{}' is declared here", denotation.entity->name);
   } else if (!denotation.callables.empty()) {
     reportNoMatch(cx, denotation.callables, {}, span);
   } else {
-    cx.error(span, "expected {}, but '{}' is {}", wanted, span.text(),
+    cx.error("not-a-value", span, "expected {}, but '{}' is {}", wanted, span.text(),
              denotation.subtype != nullptr ? "a type" : "not a value");
   }
   return cx.invalid(span);
@@ -57,8 +57,8 @@ const Expr* reportMismatch(Context& cx, const Denotation& denotation, Span span,
 
 const Expr* reportAmbiguity(Context& cx, const Meanings& meanings, Span span) {
   const Entity* first = meanings.front()->entity;
-  Diagnostic& error = first != nullptr ? cx.error(span, "this use of '{}' is ambiguous", first->name)
-                                       : cx.error(span, "this expression is ambiguous");
+  Diagnostic& error = first != nullptr ? cx.error("ambiguous-name", span, "this use of '{}' is ambiguous", first->name)
+                                       : cx.error("ambiguous-expression", span, "this expression is ambiguous");
   for (const Meaning* meaning : llvm::ArrayRef(meanings).take_front(kMeaningsShown)) {
     if (meaning->entity != nullptr) error.note(meaning->entity->span, "it could be this");
   }
@@ -122,7 +122,7 @@ const Expr* resolveAmong(Context& cx, const Denotation& denotation, Span span, c
   const Shape& shape = built->shape();
   if (shape.isUniversal && !expected.shape().isUniversal) return convert(cx, built, *expected.type->base, span);
   if (shape.isToConstant && expected.shape().is(TypeClass::kAccess) && !expected.shape().isToConstant) {
-    cx.illegal(span, "an access to a constant cannot become an access to a variable");
+    cx.illegal("constant-access-conversion", span, "an access to a constant cannot become an access to a variable");
   }
   return built;
 }
@@ -206,10 +206,11 @@ const Type& commonType(Context& cx, llvm::ArrayRef<const syntax::Expr*> exprs, S
   if (universal != types.end()) return **universal;
   if (types.size() == 1 || (!types.empty() && types.front()->shape().isAccess())) return *types.front();
   if (types.empty()) {
-    cx.error(span, "expected {}, found {} and {}", wanted, describeTypeOf(cx, *exprs.front()),
+    cx.error("no-common-type", span, "expected {}, found {} and {}", wanted, describeTypeOf(cx, *exprs.front()),
              describeTypeOf(cx, *exprs.back()));
   } else {
-    cx.error(span, "this is ambiguous: its type could be {} or {}", describe(*types[0]), describe(*types[1]));
+    cx.error("ambiguous-type", span, "this is ambiguous: its type could be {} or {}", describe(*types[0]),
+             describe(*types[1]));
   }
   return *cx.standard.error->type;
 }

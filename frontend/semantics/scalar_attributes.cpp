@@ -96,7 +96,7 @@ const Expr* roundToDecimal(const Query& query) {
   const Subtype& real = *cx.standard.universalReal;
   const Subtype& integer = *cx.standard.universalInteger;
   const Expr* argument = resolveConversion(cx, real, *query.use.arguments[0], span);
-  if (const auto* conversion = argument->as<Conversion>()) argument = conversion->operand;
+  if (const auto* conversion = dyn_cast<Conversion>(argument)) argument = conversion->operand;
   const auto isFixed = [](const Expr* expr) { return expr != nullptr && expr->shape().is(TypeClass::kFixed); };
   const auto rounded = [&](Operator op, const Expr* left, const Expr* right) {
     auto* made = cx.expr<Operation>(span, &query.base());
@@ -107,7 +107,7 @@ const Expr* roundToDecimal(const Query& query) {
     return made;
   };
   if (isFixed(argument)) return rounded(Operator::kMultiply, argument, literal(cx, 1, real, span));
-  if (const auto* product = argument->as<Operation>();
+  if (const auto* product = dyn_cast<Operation>(argument);
       product != nullptr && (isFixed(product->left) || isFixed(product->right))) {
     return rounded(product->op, product->left, product->right);
   }
@@ -222,7 +222,7 @@ const Expr* property(const Query& query) {
     const Intervals values = isStaticSubtype(query.subtype) ? valuesOf(query.subtype) : Intervals();
     if (!values.empty())
       return literal(cx, key == "first_valid" ? values.front().low : values.back().high, query.base(), span);
-    cx.error(span, "the prefix must be a static subtype that has values");
+    cx.error("prefix-without-values", span, "the prefix must be a static subtype that has values");
     return cx.invalid(span);
   }
   const Expr* value = nullptr;
@@ -276,7 +276,7 @@ Denotation denoteOfObject(Context& cx, const AttributeUse& use) {
   const Expr* value = resolveAlone(cx, *use.attribute.prefix);
   if (isError(value->type())) return erroneous();
   if (!viewOf(cx, value->type()).isScalar()) {
-    cx.diagnostics.unsupported(use.span,
+    cx.diagnostics.unsupported("unsupported-image", use.span,
                                fmt::format("'{} of a value that is not scalar", use.attribute.designator.span.text()));
     return erroneous();
   }
@@ -301,14 +301,15 @@ std::optional<Denotation> denoteScalarAttribute(Context& cx, const AttributeUse&
   const Subtype* subtype = denote(cx, *use.attribute.prefix).subtype;
   if (subtype == nullptr && (isImage(key) || key == "enum_rep")) return denoteOfObject(cx, use);
   if (subtype == nullptr || !appliesTo(key, viewOf(cx, *subtype->type))) {
-    cx.error(use.span, "'{}' has no attribute '{}{}", use.attribute.prefix->span.text(), spelt,
+    cx.error("attribute-not-of-type", use.span, "'{}' has no attribute '{}{}", use.attribute.prefix->span.text(), spelt,
              subtype == nullptr ? "; its prefix must be a subtype" : "");
     return erroneous();
   }
   const Query query{cx, use, *subtype};
   if (isProperty(key)) return Denotation{{meaningOf(property(query))}};
   if (use.arguments.size() != arityOf(key)) {
-    cx.error(use.span, "'{} takes {}", spelt, arityOf(key) == 1 ? "one argument" : "two arguments");
+    cx.error("attribute-arguments", use.span, "'{} takes {}", spelt,
+             arityOf(key) == 1 ? "one argument" : "two arguments");
     return erroneous();
   }
   return Denotation{{meaningOf(applyFunction(query))}};

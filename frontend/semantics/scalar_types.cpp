@@ -27,9 +27,9 @@ std::optional<Exact> staticNumber(Context& cx, const syntax::Expr& expr, bool is
 
 // Gives the first subtype its bounds, and says whether they are sound.
 bool setRange(Context& cx, Type& type, const syntax::Expr& source, bool isReal) {
-  const auto* range = source.as<syntax::Range>();
+  const auto* range = dyn_cast<syntax::Range>(&source);
   if (range == nullptr) {
-    cx.error(source.span, "expected two static bounds");
+    cx.error("bounds-not-static", source.span, "expected two static bounds");
     return false;
   }
   const std::optional<Exact> low = staticNumber(cx, *range->low, isReal, "a bound of a type");
@@ -50,7 +50,9 @@ bool defineEnumeration(Context& cx, Type& type, const syntax::Type& declaration)
 bool defineSigned(Context& cx, Type& type, const syntax::Type& declaration) {
   if (!setRange(cx, type, *declaration.range, false)) return false;
   const std::optional<unsigned> bits = bitsFor(*valueOf(type.first->low), *valueOf(type.first->high), true);
-  if (!bits) cx.diagnostics.unsupported(declaration.range->span, "integer types of more than 64 bits");
+  if (!bits)
+    cx.diagnostics.unsupported("unsupported-integer-size", declaration.range->span,
+                               "integer types of more than 64 bits");
   type.shape().typeClass = TypeClass::kSigned;
   type.shape().bits = bits.value_or(kWidestBits);
   return bits.has_value();
@@ -60,9 +62,10 @@ bool defineModular(Context& cx, Type& type, const syntax::Type& declaration) {
   const std::optional<Exact> modulus = staticNumber(cx, *declaration.modulus, false, "a modulus");
   if (!modulus) return false;
   const std::optional<unsigned> bits = bitsFor(0, *modulus - 1, false);
-  if (*modulus < 1) cx.error(declaration.modulus->span, "a modulus must be positive");
+  if (*modulus < 1) cx.error("bad-modulus", declaration.modulus->span, "a modulus must be positive");
   if (*modulus >= 1 && !bits)
-    cx.diagnostics.unsupported(declaration.modulus->span, "integer types of more than 64 bits");
+    cx.diagnostics.unsupported("unsupported-integer-size", declaration.modulus->span,
+                               "integer types of more than 64 bits");
   type.shape().typeClass = TypeClass::kModular;
   type.shape().bits = bits.value_or(kWidestBits);
   type.shape().count = modulus->toDiscrete();
@@ -74,9 +77,9 @@ std::optional<unsigned> digitsOf(Context& cx, const syntax::Expr& source, unsign
   if (!digits) return std::nullopt;
   if (*digits >= 1 && *digits <= Exact(most)) return static_cast<unsigned>(digits->toDiscrete());
   if (*digits < 1) {
-    cx.error(source.span, "the number of digits must be positive");
+    cx.error("bad-digits", source.span, "the number of digits must be positive");
   } else {
-    cx.diagnostics.unsupported(source.span, fmt::format("more than {} digits", most));
+    cx.diagnostics.unsupported("unsupported-digits", source.span, fmt::format("more than {} digits", most));
   }
   return std::nullopt;
 }
@@ -97,7 +100,8 @@ bool defineFixed(Context& cx, Type& type, const syntax::Type& declaration) {
   const std::optional<Exact> delta = staticNumber(cx, *declaration.delta, true, "a delta");
   if (!delta || (declaration.range != nullptr && !setRange(cx, type, *declaration.range, true))) return false;
   if (*delta <= 0 || (declaration.range == nullptr && declaration.digits == nullptr)) {
-    cx.error(declaration.delta->span, "a fixed point type needs a positive delta, and a range or a number of digits");
+    cx.error("bad-fixed-point", declaration.delta->span,
+             "a fixed point type needs a positive delta, and a range or a number of digits");
     return false;
   }
   Shape& shape = type.shape();
@@ -141,7 +145,7 @@ void chooseFixedPointSize(Context& cx, Type& type) {
   const std::optional<unsigned> bits =
       shape.isDecimal ? bitsFor(0, Exact(10).power(shape.digits) - 1, true) : bitsFor(low + 1, high - 1, true);
   if (!bits || shape.small.bits() > kWidestBits)
-    cx.diagnostics.unsupported(type.span, "fixed point types of more than 64 bits");
+    cx.diagnostics.unsupported("unsupported-fixed-point-size", type.span, "fixed point types of more than 64 bits");
   shape.bits = bits.value_or(kWidestBits);
   if (shape.bits < kWidestBits && (high * shape.small > shape.baseLast() || low * shape.small < shape.baseFirst()))
     shape.bits *= 2;

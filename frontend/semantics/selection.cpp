@@ -17,33 +17,33 @@ const Region* enclosingRegion(Context& cx, const Denotation& prefix) {
       return open.region;
     }
     // From inside, the name of a generic unit denotes the current instance.
-    const auto* generic = prefix.entity != nullptr ? prefix.entity->as<Generic>() : nullptr;
+    const auto* generic = prefix.entity != nullptr ? dyn_cast<Generic>(prefix.entity) : nullptr;
     if (generic != nullptr && generic->source->unit != nullptr && owner->span == generic->source->unit->span)
       return open.region;
-    if (generic != nullptr && owner->is<Package>() && owner->to<Package>().instanceOf == generic) return open.region;
+    if (generic != nullptr && isa<Package>(owner) && cast<Package>(owner)->instanceOf == generic) return open.region;
   }
   return nullptr;
 }
 
 Entities lookUpInEnclosing(Context& cx, const Region& region, std::string_view key) {
-  if (region.owner->is<Package>()) return lookUpIn(cx, region.owner->to<Package>(), key);
+  if (isa<Package>(region.owner)) return lookUpIn(cx, cast<Package>(*region.owner), key);
   Entities found = lookUpIn(cx, region, key);
   return found.empty() && region.parent->owner == region.owner ? lookUpIn(cx, *region.parent, key) : found;
 }
 
 const Component* findComponent(Context& cx, const Type& type, const syntax::Identifier& selector) {
   const Entity* recorded = recordedBinding(cx, selector).value_or(nullptr);
-  if (recorded != nullptr && !recorded->is<Component>()) return nullptr;
+  if (recorded != nullptr && !isa<Component>(recorded)) return nullptr;
   const llvm::ArrayRef<Component*> discriminants = visibleDiscriminants(cx, type);
-  if (recorded != nullptr && recorded->to<Component>().isDiscriminant && recorded->to<Component>().owner->isFormal) {
+  if (recorded != nullptr && cast<Component>(recorded)->isDiscriminant && cast<Component>(recorded)->owner->isFormal) {
     // The actual's discriminants may have other names.
-    const std::vector<Component*>& formals = recorded->to<Component>().owner->ownDiscriminants;
+    const std::vector<Component*>& formals = cast<Component>(recorded)->owner->ownDiscriminants;
     const auto position = static_cast<std::size_t>(llvm::find(formals, recorded) - formals.begin());
     if (position < discriminants.size()) return discriminants[position];
   }
   // One that a formal derived type inherits is stored in the actual too, under whatever name.
-  if (recorded != nullptr && type.specificType().descendsFrom(*recorded->to<Component>().owner))
-    return &recorded->to<Component>();
+  if (recorded != nullptr && type.specificType().descendsFrom(*cast<Component>(recorded)->owner))
+    return cast<Component>(recorded);
   std::vector<const Component*> components = visibleComponents(cx, type);
   llvm::append_range(components, discriminants);
   const Component* found = nullptr;
@@ -64,7 +64,7 @@ bool addMembers(Context& cx, Denotation& result, const Type& type, const Callabl
     members.assign(declaredAs(*shape.members, selector.key).begin(), declaredAs(*shape.members, selector.key).end());
   const std::size_t before = result.callables.size();
   for (const Entity* member : members) {
-    const auto* operation = member->as<Subprogram>();
+    const auto* operation = dyn_cast<Subprogram>(member);
     if (operation != nullptr && member->part != Part::kBody && operation->concurrentType != nullptr) {
       result.callables.push_back({.subprogram = operation, .target = object});
     }
@@ -74,7 +74,7 @@ bool addMembers(Context& cx, Denotation& result, const Type& type, const Callabl
 
 void collectOperations(Context& cx, const Type& type, std::string_view key, bool isOwnType, Entities& found) {
   for (Entity* entity : lookUpIn(cx, *type.region, key)) {
-    const auto* operation = entity->as<Subprogram>();
+    const auto* operation = dyn_cast<Subprogram>(entity);
     if (operation == nullptr || operation->parameters.empty() || llvm::is_contained(found, entity)) continue;
     const Type& first = operandType(*operation->parameters[0]->subtype);
     if (first.specific != nullptr ? first.specific == &type : isOwnType && &first == &type) found.push_back(entity);
@@ -91,10 +91,10 @@ void addPrefixedViews(Context& cx, Denotation& result, const Type& type, const M
     Entities same = operations;
     llvm::erase_if(same, [&](const Entity* operation) { return operation->span != recorded->span; });
     if (!same.empty()) operations = same;
-    if (operations.empty() && recorded->is<Subprogram>()) operations = {*recordedBinding(cx, name.selector)};
+    if (operations.empty() && isa<Subprogram>(recorded)) operations = {*recordedBinding(cx, name.selector)};
   }
   for (const Entity* entity : operations) {
-    const auto& operation = entity->to<Subprogram>();
+    const auto& operation = cast<Subprogram>(*entity);
     if (hasMembers && operation.isInherited && operation.body != nullptr) continue;  // It only calls one of them.
     const Subtype& formal = *operation.parameters[0]->subtype;
     const auto firstArgument = [&cx, &prefix, &formal]() -> const Expr* {
@@ -132,8 +132,9 @@ void addSelections(Context& cx, Denotation& result, const Meaning& prefix, const
 void reportBadSelector(Context& cx, const Denotation& prefix, const syntax::Selected& name) {
   const std::string_view spelt = name.selector.span.text();
   if (prefix.values.empty()) {
-    const bool isGeneric = prefix.entity != nullptr && prefix.entity->is<Generic>();
-    cx.error(name.prefix->span, "'{}' is {}, so '{}' cannot be selected from it", name.prefix->span.text(),
+    const bool isGeneric = prefix.entity != nullptr && isa<Generic>(prefix.entity);
+    cx.error("bad-selection-prefix", name.prefix->span, "'{}' is {}, so '{}' cannot be selected from it",
+             name.prefix->span.text(),
              isGeneric                   ? "generic"
              : prefix.subtype != nullptr ? "a type"
                                          : "not an object or an enclosing construct",
@@ -150,12 +151,13 @@ void reportBadSelector(Context& cx, const Denotation& prefix, const syntax::Sele
                   [](const Entity* member) { return member->part != Part::kBody; });
   const auto hidden = llvm::find_if(selectable, [&](const Entity* each) { return each->key == name.selector.key; });
   if (hidden != selectable.end()) {
-    cx.error(name.selector.span, "'{}' is private to {}", spelt, describe(type)).note((*hidden)->span, "declared here");
+    cx.error("private-component", name.selector.span, "'{}' is private to {}", spelt, describe(type))
+        .note((*hidden)->span, "declared here");
     return;
   }
   if (type.isTagged) llvm::append_range(selectable, type.specificType().primitives);
   const char* what = shape.is(TypeClass::kTask) ? "entry" : shape.is(TypeClass::kProtected) ? "operation" : "component";
-  cx.error(name.selector.span, "{} has no {} '{}'{}", describe(type), what, spelt,
+  cx.error("unknown-selector", name.selector.span, "{} has no {} '{}'{}", describe(type), what, spelt,
            didYouMean(name.selector.key, selectable))
       .note(type.span, "{} is declared here", describe(type));
 }
@@ -164,7 +166,7 @@ void reportBadSelector(Context& cx, const Denotation& prefix, const syntax::Sele
 
 std::optional<Entities> lookUpExpanded(Context& cx, const syntax::Selected& name, bool mustExist) {
   const Denotation& prefix = denote(cx, *name.prefix);
-  const auto* package = prefix.entity != nullptr ? prefix.entity->as<Package>() : nullptr;
+  const auto* package = prefix.entity != nullptr ? dyn_cast<Package>(prefix.entity) : nullptr;
   const Region* region = package != nullptr ? package->inner : enclosingRegion(cx, prefix);
   if (region == nullptr) return std::nullopt;
   Entities found = lookUpAsRecorded(cx, name.selector, [&] {

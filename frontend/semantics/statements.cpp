@@ -19,19 +19,19 @@ void declareLabels(Context& cx, const syntax::Stmts& statements) {
     if (!name.empty()) declare(cx, *cx.entity<Label>(name));
   };
   for (const syntax::Stmt* statement : statements) {
-    if (const auto* label = statement->as<syntax::LabelStmt>()) declareName(label->name);
-    if (const auto* block = statement->as<syntax::BlockStmt>()) declareName(block->name);
-    if (const auto* accept = statement->as<syntax::AcceptStmt>()) declareLabels(cx, accept->handled);
-    if (const auto* extended = statement->as<syntax::ExtendedReturnStmt>()) declareLabels(cx, extended->handled);
-    if (const auto* loop = statement->as<syntax::LoopStmt>()) {
+    if (const auto* label = dyn_cast<syntax::LabelStmt>(statement)) declareName(label->name);
+    if (const auto* block = dyn_cast<syntax::BlockStmt>(statement)) declareName(block->name);
+    if (const auto* accept = dyn_cast<syntax::AcceptStmt>(statement)) declareLabels(cx, accept->handled);
+    if (const auto* extended = dyn_cast<syntax::ExtendedReturnStmt>(statement)) declareLabels(cx, extended->handled);
+    if (const auto* loop = dyn_cast<syntax::LoopStmt>(statement)) {
       declareName(loop->name);
       declareLabels(cx, loop->statements);
-    } else if (const auto* choice = statement->as<syntax::IfStmt>()) {
+    } else if (const auto* choice = dyn_cast<syntax::IfStmt>(statement)) {
       for (const auto& branch : choice->branches) declareLabels(cx, branch.statements);
       declareLabels(cx, choice->otherwise);
-    } else if (const auto* cases = statement->as<syntax::CaseStmt>()) {
+    } else if (const auto* cases = dyn_cast<syntax::CaseStmt>(statement)) {
       for (const auto& alternative : cases->alternatives) declareLabels(cx, alternative.statements);
-    } else if (const auto* select = statement->as<syntax::SelectStmt>()) {
+    } else if (const auto* select = dyn_cast<syntax::SelectStmt>(statement)) {
       for (const auto& alternative : select->alternatives) declareLabels(cx, alternative.statements);
       declareLabels(cx, select->elsePart);
       declareLabels(cx, select->abortablePart);
@@ -42,7 +42,7 @@ void declareLabels(Context& cx, const syntax::Stmts& statements) {
 Label* labelOf(const Context& cx, const syntax::Identifier& name) {
   for (const OpenRegion& open : llvm::reverse(cx.now.open)) {
     for (Entity* entity : name.empty() ? llvm::ArrayRef<Entity*>() : declaredAs(*open.region, name.key)) {
-      if (entity->span == name.span) return entity->as<Label>();
+      if (entity->span == name.span) return dyn_cast<Label>(entity);
     }
   }
   return nullptr;
@@ -64,18 +64,18 @@ const Stmt* analyzeAssignment(Context& cx, const syntax::AssignmentStmt& source)
   assignment->target = resolveIn(cx, *source.target, "a variable",
                                  [&](const Type& type) { return !isOverloaded || fits(cx, *source.value, type); });
   const Type& type = assignment->target->type();
-  const bool isValueConversion = assignment->target->is<Conversion>() && !type.isTagged;
+  const bool isValueConversion = isa<Conversion>(assignment->target) && !type.isTagged;
   if (!isVariable(*assignment->target) || isValueConversion) {
     const Subprogram* operation = enclosingProtectedOperation(cx);
     const bool isOwnComponent = operation != nullptr && operation->role == Role::kFunction &&
-                                target.entity != nullptr && target.entity->is<Component>();
-    cx.illegal(source.target->span,
+                                target.entity != nullptr && isa<Component>(target.entity);
+    cx.illegal("target-not-variable", source.target->span,
                isOwnComponent ? fmt::runtime("a protected function cannot change '{}'")
                               : fmt::runtime("'{}' is not a variable, so it cannot be assigned"),
                source.target->span.text())
         .note(target.entity != nullptr ? target.entity->span : Span(), "declared here");
   } else if (isLimitedView(cx, type)) {
-    cx.illegal(source.target->span, "{} is limited, so it has no assignment", describe(type));
+    cx.illegal("limited-assignment", source.target->span, "{} is limited, so it has no assignment", describe(type));
   }
   const llvm::SaveAndRestore<const Subtype*> bounds(cx.assignmentTarget,
                                                     newSubtype(cx, *assignment->target->subtype, source.span));
@@ -137,7 +137,8 @@ const Stmt* analyzeExit(Context& cx, const syntax::ExitStmt& source) {
   if (left != nullptr) {
     exit->loop = left->loop;
   } else if (source.loop == nullptr || name != nullptr) {
-    cx.error(source.span, "an exit must be inside its loop, and cannot leave a body or an accept statement");
+    cx.error("misplaced-exit", source.span,
+             "an exit must be inside its loop, and cannot leave a body or an accept statement");
   }
   return exit;
 }
@@ -146,11 +147,11 @@ const Stmt* analyzeGoto(Context& cx, const syntax::GotoStmt& source) {
   auto* jump = cx.stmt<Goto>(source.span);
   const Entity* label = resolveEntity(cx, *source.label, EntityKind::kLabel, "a label");
   if (label == nullptr) return jump;
-  jump->label = &label->to<Label>();
+  jump->label = cast<Label>(label);
   if (reachable(cx, [&](const Construct& each) {
         return each.loop == nullptr && llvm::is_contained(each.labels, label);
       }) == nullptr) {
-    cx.error(source.span, "a goto cannot enter a construct, or leave a body or an accept statement")
+    cx.error("misplaced-goto", source.span, "a goto cannot enter a construct, or leave a body or an accept statement")
         .note(label->span, "the label is here");
   }
   return jump;
@@ -160,10 +161,11 @@ const Stmt* analyzeGoto(Context& cx, const syntax::GotoStmt& source) {
 const Subprogram* returningFrom(Context& cx, Span span) {
   const Construct* left = enclosingCallable(cx);
   if (left == nullptr)
-    cx.error(span, "a return statement must be inside a subprogram, an entry body or an accept statement");
+    cx.error("misplaced-return", span,
+             "a return statement must be inside a subprogram, an entry body or an accept statement");
   if (left != nullptr) edit(*left).hasReturn = true;
   if (left != nullptr && left->subprogram->neverReturns && left->subprogram->result == nullptr)
-    cx.illegal(span, "'{}' is declared with No_Return", left->subprogram->name);
+    cx.illegal("return-from-no-return", span, "'{}' is declared with No_Return", left->subprogram->name);
   return left != nullptr ? left->subprogram : nullptr;
 }
 
@@ -175,7 +177,7 @@ const Stmt* analyzeReturn(Context& cx, const syntax::ReturnStmt& source) {
       reachable(cx, [](const Construct& each) { return each.kind == Construct::Kind::kExtendedReturn; }) != nullptr;
   const bool needsValue = subprogram->result != nullptr && !isExtended;
   if (needsValue != (source.value != nullptr)) {
-    cx.error(source.span, "a return from '{}' {} here", subprogram->name,
+    cx.error("return-value-mismatch", source.span, "a return from '{}' {} here", subprogram->name,
              needsValue ? "needs a value" : "cannot have a value");
   } else if (needsValue) {
     statement->value = resolve(cx, *source.value, *subprogram->result);
@@ -191,14 +193,15 @@ const Stmt* analyzeExtendedReturn(Context& cx, const syntax::ExtendedReturnStmt&
   Object& object = newObject(cx, source.object->names.front(), resolveIndication(cx, *source.object->subtype));
   if (function != nullptr &&
       (function->result == nullptr || !covers(cx, *function->result->type, *object.subtype->type))) {
-    cx.error(source.object->subtype->span, "'{}' does not return {}", function->name, describe(*object.subtype->type));
+    cx.error("return-type-mismatch", source.object->subtype->span, "'{}' does not return {}", function->name,
+             describe(*object.subtype->type));
   }
   object.level = 0;
   object.isAliased = source.object->isAliased;
   if (source.object->initial != nullptr) {
     initialize(cx, object, resolve(cx, *source.object->initial, *object.subtype));
   } else if (isIndefiniteView(cx, *object.subtype)) {
-    cx.illegal(object.span, "'{}' needs a constraint or an initial value", object.name);
+    cx.illegal("unconstrained-object", object.span, "'{}' needs a constraint or an initial value", object.name);
   }
   object.isConstant = source.object->isConstant;
   declare(cx, object);
@@ -217,7 +220,7 @@ const Stmt* analyzeRaise(Context& cx, const syntax::RaiseStmt& source) {
     if (construct.kind == Construct::Kind::kHandler) return raise;
     if (construct.kind <= Construct::Kind::kPackageBody) break;
   }
-  cx.error(source.span, "a raise without an exception must be inside a handler");
+  cx.error("misplaced-reraise", source.span, "a raise without an exception must be inside a handler");
   return raise;
 }
 
@@ -225,25 +228,25 @@ const Stmt* analyzeStatement(Context& cx, const syntax::Stmt& statement) {
   const Replaced fresh(cx.denotations);
   switch (statement.kind) {
     case Kind::kNull: return nullptr;
-    case Kind::kPragma: return analyzePragma(cx, *statement.to<syntax::PragmaStmt>().pragma);
-    case Kind::kAssignment: return analyzeAssignment(cx, statement.to<syntax::AssignmentStmt>());
-    case Kind::kIf: return analyzeIf(cx, statement.to<syntax::IfStmt>());
-    case Kind::kCase: return analyzeCase(cx, statement.to<syntax::CaseStmt>());
-    case Kind::kLoop: return analyzeLoop(cx, statement.to<syntax::LoopStmt>());
-    case Kind::kBlock: return analyzeBlock(cx, statement.to<syntax::BlockStmt>());
-    case Kind::kExit: return analyzeExit(cx, statement.to<syntax::ExitStmt>());
-    case Kind::kGoto: return analyzeGoto(cx, statement.to<syntax::GotoStmt>());
-    case Kind::kReturn: return analyzeReturn(cx, statement.to<syntax::ReturnStmt>());
-    case Kind::kExtendedReturn: return analyzeExtendedReturn(cx, statement.to<syntax::ExtendedReturnStmt>());
-    case Kind::kRaise: return analyzeRaise(cx, statement.to<syntax::RaiseStmt>());
+    case Kind::kPragma: return analyzePragma(cx, *cast<syntax::PragmaStmt>(statement).pragma);
+    case Kind::kAssignment: return analyzeAssignment(cx, cast<syntax::AssignmentStmt>(statement));
+    case Kind::kIf: return analyzeIf(cx, cast<syntax::IfStmt>(statement));
+    case Kind::kCase: return analyzeCase(cx, cast<syntax::CaseStmt>(statement));
+    case Kind::kLoop: return analyzeLoop(cx, cast<syntax::LoopStmt>(statement));
+    case Kind::kBlock: return analyzeBlock(cx, cast<syntax::BlockStmt>(statement));
+    case Kind::kExit: return analyzeExit(cx, cast<syntax::ExitStmt>(statement));
+    case Kind::kGoto: return analyzeGoto(cx, cast<syntax::GotoStmt>(statement));
+    case Kind::kReturn: return analyzeReturn(cx, cast<syntax::ReturnStmt>(statement));
+    case Kind::kExtendedReturn: return analyzeExtendedReturn(cx, cast<syntax::ExtendedReturnStmt>(statement));
+    case Kind::kRaise: return analyzeRaise(cx, cast<syntax::RaiseStmt>(statement));
     case Kind::kLabel: {
       auto* mark = cx.stmt<LabelStmt>(statement.span);
-      mark->label = labelOf(cx, statement.to<syntax::LabelStmt>().name);
+      mark->label = labelOf(cx, cast<syntax::LabelStmt>(statement).name);
       return mark;
     }
     case Kind::kCall: {
       auto* call = cx.stmt<CallStmt>(statement.span);
-      call->call = resolveCallStatement(cx, *statement.to<syntax::CallStmt>().call);
+      call->call = resolveCallStatement(cx, *cast<syntax::CallStmt>(statement).call);
       return call;
     }
     default: return analyzeTaskingStatement(cx, statement);
@@ -254,13 +257,14 @@ Handler analyzeHandler(Context& cx, const syntax::Handler& source, bool isLast,
                        llvm::DenseMap<const Exception*, const syntax::Handler*>& handled) {
   Handler handler;
   for (const syntax::Expr* choice : source.choices) {
-    if (choice->is<syntax::Others>()) {
+    if (isa<syntax::Others>(choice)) {
       if (!isLast || source.choices.size() > 1)
-        cx.error(choice->span, "'others' must be the only choice of the last handler");
+        cx.error("misplaced-others", choice->span, "'others' must be the only choice of the last handler");
     } else if (const Exception* exception = resolveException(cx, *choice)) {
       const syntax::Handler* first = handled.try_emplace(exception, &source).first->second;
       if (first != &source)
-        cx.illegal(choice->span, "'{}' is already handled", choice->span.text()).note(first->span, "here");
+        cx.illegal("duplicate-handler", choice->span, "'{}' is already handled", choice->span.text())
+            .note(first->span, "here");
       handler.exceptions.push_back(exception);
     }
   }
@@ -292,7 +296,7 @@ void analyzeBody(Context& cx, const syntax::Body& source, Body& body) {
 Stmts analyzeStatements(Context& cx, llvm::ArrayRef<const syntax::Stmt*> statements) {
   Construct sequence;
   for (const syntax::Stmt* statement : statements) {
-    if (const auto* label = statement->as<syntax::LabelStmt>()) sequence.labels.push_back(labelOf(cx, label->name));
+    if (const auto* label = dyn_cast<syntax::LabelStmt>(statement)) sequence.labels.push_back(labelOf(cx, label->name));
   }
   const Within within(cx, std::move(sequence));
   Stmts result;
@@ -323,13 +327,13 @@ const Call* resolveCallStatement(Context& cx, const syntax::Expr& call) {
   }
   if (calls.values.empty() && !calls.isError && (calls.callables.empty() || !denotation.values.empty())) {
     const bool isFunction = !denotation.values.empty() && denotation.values[0].entity != nullptr;
-    cx.error(call.span,
+    cx.error("not-a-procedure", call.span,
              isFunction ? fmt::runtime("the result of '{}' must be used")
                         : fmt::runtime("'{}' is not a procedure or an entry"),
              call.span.text());
     return nullptr;
   }
-  return resolveAmong(cx, calls, call.span, *cx.standard.noValue->base)->as<Call>();
+  return dyn_cast<Call>(resolveAmong(cx, calls, call.span, *cx.standard.noValue->base));
 }
 
 const Construct* enclosingCallable(const Context& cx) {

@@ -21,7 +21,7 @@ void declareParameters(Context& cx, Subprogram& subprogram, const syntax::Parame
     subprogram.parameters.push_back(&parameter);
     if (group.defaultValue == nullptr) continue;
     if (parameter.mode != Mode::kIn)
-      cx.error(group.defaultValue->span, "only a parameter of mode 'in' can have a default");
+      cx.error("default-needs-mode-in", group.defaultValue->span, "only a parameter of mode 'in' can have a default");
     parameter.initial = resolve(cx, *group.defaultValue, *parameter.subtype);
   }
 }
@@ -31,10 +31,11 @@ void checkOperator(Context& cx, const Subprogram& function) {
   const std::size_t count = function.parameters.size();
   const bool isUnary = key == "abs" || key == "not";
   if (function.result == nullptr || (count != (isUnary ? 1 : 2) && !(count == 1 && (key == "+" || key == "-")))) {
-    cx.error(function.span, "operator \"{}\" must be a function of {}", key,
+    cx.error("bad-operator-profile", function.span, "operator \"{}\" must be a function of {}", key,
              isUnary ? "one parameter" : "two parameters");
   } else if (key == "/=" && function.result->type == cx.standard.boolean->type) {
-    cx.illegal(function.span, "\"/=\" cannot be declared to return Boolean; declaring \"=\" gives both");
+    cx.illegal("boolean-inequality", function.span,
+               "\"/=\" cannot be declared to return Boolean; declaring \"=\" gives both");
   }
 }
 
@@ -83,10 +84,11 @@ void declareOverloadable(Context& cx, Subprogram& subprogram, syntax::Overriding
     return isError(type) || (subprogram.part != Part::kVisible && type.isFormal);
   });
   if (indicator == syntax::Overriding::kOverriding && !overrides && !isOperator && !mayOverrideLater) {
-    cx.illegal(subprogram.span, "'{}' is marked as overriding, but overrides nothing", subprogram.name);
-  } else if (indicator == syntax::Overriding::kNotOverriding && overrides) {
-    cx.illegal(subprogram.span, "'{}' is marked as not overriding, but overrides an inherited operation",
+    cx.illegal("overrides-nothing", subprogram.span, "'{}' is marked as overriding, but overrides nothing",
                subprogram.name);
+  } else if (indicator == syntax::Overriding::kNotOverriding && overrides) {
+    cx.illegal("overrides-unexpectedly", subprogram.span,
+               "'{}' is marked as not overriding, but overrides an inherited operation", subprogram.name);
   }
 }
 
@@ -94,22 +96,22 @@ void declareSubprogram(Context& cx, const syntax::Subprogram& declaration) {
   const syntax::Identifier& name = declaration.name.identifier;
   if (isCompletion(declaration.form) && declaration.form != SubprogramForm::kRenaming) {
     if (Entity* generic = findCompleted(
-            cx, name, [](Entity& entity) { return entity.is<Generic>() && entity.renamedUnit == nullptr; })) {
-      analyzeGenericBody(cx, *generic->as<Generic>(), declaration);
+            cx, name, [](Entity& entity) { return isa<Generic>(entity) && entity.renamedUnit == nullptr; })) {
+      analyzeGenericBody(cx, *dyn_cast<Generic>(generic), declaration);
       return;
     }
   }
   Subprogram* subprogram = &newSubprogram(cx, name, declaration.profile);
   subprogram->concurrentType = enclosingProtectedType(cx);
   Entity* earlier = findCompleted(cx, name, [&](Entity& entity) {
-    const auto* other = entity.as<Subprogram>();
+    const auto* other = dyn_cast<Subprogram>(&entity);
     return isCompletion(declaration.form) && other != nullptr && other->role == subprogram->role &&
            requiresBody(*other) && areHomographs(*other, *subprogram);
   });
   if (earlier != nullptr) {
-    checkConformance(cx, profileOf(*subprogram), profileOf(earlier->to<Subprogram>()), Conformance::kFull, name.span,
+    checkConformance(cx, profileOf(*subprogram), profileOf(cast<Subprogram>(*earlier)), Conformance::kFull, name.span,
                      *earlier);
-    subprogram = earlier->as<Subprogram>();
+    subprogram = dyn_cast<Subprogram>(earlier);
     if (declaration.form == SubprogramForm::kRenaming) bindSubprogram(cx, *subprogram, *declaration.expression, true);
     markBody(cx, *subprogram, true);
   } else {
@@ -148,9 +150,9 @@ void analyzeFrame(Context& cx, Subprogram& subprogram, const syntax::Body& sourc
   subprogram.isCompleted = true;
   analyzeBody(cx, source, *body);
   const auto endsInRaise =
-      !source.handled.statements.empty() && source.handled.statements.back()->is<syntax::RaiseStmt>();
+      !source.handled.statements.empty() && isa<syntax::RaiseStmt>(source.handled.statements.back());
   if (subprogram.role == Role::kFunction && !cx.now.constructs.back().hasReturn && !endsInRaise) {
-    cx.illegal(subprogram.span, "function '{}' has no return statement", subprogram.name);
+    cx.illegal("missing-return", subprogram.span, "function '{}' has no return statement", subprogram.name);
   }
 }
 

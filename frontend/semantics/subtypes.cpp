@@ -8,19 +8,20 @@ const Subtype& failure(Context& cx) { return *cx.standard.error; }
 
 bool mentionsDiscriminant(const Expr* expr) {
   if (expr == nullptr) return false;
-  if (const auto* each = expr->as<Operation>())
+  if (const auto* each = dyn_cast<Operation>(expr))
     return mentionsDiscriminant(each->left) || mentionsDiscriminant(each->right);
-  if (const auto* call = expr->as<Call>()) return llvm::any_of(call->arguments, mentionsDiscriminant);
-  if (const auto* attribute = expr->as<Attribute>()) return llvm::any_of(attribute->arguments, mentionsDiscriminant);
-  if (const auto* conversion = expr->as<Conversion>()) return mentionsDiscriminant(conversion->operand);
-  if (const auto* qualified = expr->as<Qualified>()) return mentionsDiscriminant(qualified->operand);
-  return expr->is<DiscriminantName>();
+  if (const auto* call = dyn_cast<Call>(expr)) return llvm::any_of(call->arguments, mentionsDiscriminant);
+  if (const auto* attribute = dyn_cast<Attribute>(expr))
+    return llvm::any_of(attribute->arguments, mentionsDiscriminant);
+  if (const auto* conversion = dyn_cast<Conversion>(expr)) return mentionsDiscriminant(conversion->operand);
+  if (const auto* qualified = dyn_cast<Qualified>(expr)) return mentionsDiscriminant(qualified->operand);
+  return isa<DiscriminantName>(expr);
 }
 
 const Expr* resolveConstraintValue(Context& cx, const syntax::Expr& source, const Subtype& subtype) {
   const Expr* value = resolve(cx, source, subtype);
-  if (!cx.now.isInComponentDefault && !value->is<DiscriminantName>() && mentionsDiscriminant(value))
-    cx.error(source.span, "a discriminant must stand alone in a constraint");
+  if (!cx.now.isInComponentDefault && !isa<DiscriminantName>(value) && mentionsDiscriminant(value))
+    cx.error("discriminant-not-alone", source.span, "a discriminant must stand alone in a constraint");
   return value;
 }
 
@@ -28,14 +29,15 @@ Subtype* rangeOf(Context& cx, const syntax::Expr& source, const Subtype& parent)
   if (const std::optional<AttributeUse> attribute = asRangeAttribute(source)) {
     Subtype* range = resolveRangeAttribute(cx, *attribute);
     if (!covers(cx, *parent.type, *range->type))
-      cx.error(source.span, "expected a range of {}, found one of {}", describe(*parent.type), describe(*range->type));
+      cx.error("range-type-mismatch", source.span, "expected a range of {}, found one of {}", describe(*parent.type),
+               describe(*range->type));
     if (range->low != nullptr) range->parent = &parent;
     return range;
   }
   Subtype* range = newSubtype(cx, parent, source.span);
-  const auto* bounds = source.as<syntax::Range>();
+  const auto* bounds = dyn_cast<syntax::Range>(&source);
   if (bounds == nullptr) {
-    cx.error(source.span, "expected a range");
+    cx.error("expected-range", source.span, "expected a range");
     return range;
   }
   range->low = resolveConstraintValue(cx, *bounds->low, *parent.type->base);
@@ -50,7 +52,7 @@ void constrainAccuracy(Context& cx, Subtype& subtype, const syntax::ScalarConstr
   const std::optional<Exact> accuracy = requireStatic(cx, given, "the accuracy");
   if (!accuracy) return;
   if (!shape.isReal() || given->shape().isInteger() != isDigits || *accuracy <= 0) {
-    cx.error(source.accuracy->span, "only a {} can constrain {}",
+    cx.error("bad-accuracy-constraint", source.accuracy->span, "only a {} can constrain {}",
              !shape.isReal() ? "range"
              : isDigits      ? "positive number of digits"
                              : "positive delta",
@@ -71,22 +73,23 @@ const Subtype& constrainScalar(Context& cx, const syntax::ScalarConstraint& sour
   const Subtype& mark = resolveMark(cx, *source.mark);
   if (isError(*mark.type)) return mark;
   if (!viewOf(cx, *mark.type).isScalar()) {
-    cx.error(source.span, "{} is not scalar, so it cannot have a range constraint", describe(*mark.type));
+    cx.error("range-of-composite", source.span, "{} is not scalar, so it cannot have a range constraint",
+             describe(*mark.type));
     return failure(cx);
   }
   Subtype* subtype = source.range != nullptr ? rangeOf(cx, *source.range, mark) : newSubtype(cx, mark, source.span);
   if (source.accuracy != nullptr) constrainAccuracy(cx, *subtype, source);
-  if (subtype->low != nullptr && (subtype->low->is<DiscriminantName>() || subtype->high->is<DiscriminantName>()) &&
+  if (subtype->low != nullptr && (isa<DiscriminantName>(subtype->low) || isa<DiscriminantName>(subtype->high)) &&
       cx.region().kind == Region::Kind::kType && !cx.isInIndexConstraint) {
-    cx.error(source.span, "a discriminant cannot constrain a scalar component");
+    cx.error("discriminant-in-scalar-constraint", source.span, "a discriminant cannot constrain a scalar component");
   }
   return *subtype;
 }
 
 void constrainIndexes(Context& cx, Subtype& subtype, const Shape& array, const syntax::Apply& source) {
   if (source.arguments.size() != array.indexes.size()) {
-    cx.error(source.span, "{} has {} dimension{}", describe(*subtype.type), array.indexes.size(),
-             array.indexes.size() == 1 ? "" : "s");
+    cx.error("wrong-dimension-count", source.span, "{} has {} dimension{}", describe(*subtype.type),
+             array.indexes.size(), array.indexes.size() == 1 ? "" : "s");
     subtype = failure(cx);
     return;
   }
@@ -97,10 +100,10 @@ void constrainIndexes(Context& cx, Subtype& subtype, const Shape& array, const s
 
 // In an instance the actual's discriminants may have other names than the formal's.
 std::size_t positionNamed(Context& cx, const syntax::Expr& choice, llvm::ArrayRef<Component*> discriminants) {
-  const auto* name = choice.as<syntax::Name>();
+  const auto* name = dyn_cast<syntax::Name>(&choice);
   if (name == nullptr) return discriminants.size();
   const Entity* named = recordedBinding(cx, name->identifier).value_or(nullptr);
-  if (named != nullptr) discriminants = named->to<Component>().owner->ownDiscriminants;
+  if (named != nullptr) discriminants = cast<Component>(named)->owner->ownDiscriminants;
   const auto* found =
       llvm::find_if(discriminants, [&](const Component* each) { return each->key == name->identifier.key; });
   if (found != discriminants.end()) recordBinding(cx, &name->identifier, *found);
@@ -112,7 +115,8 @@ void constrainDiscriminants(Context& cx, Subtype& subtype, llvm::ArrayRef<Compon
   Exprs values(discriminants.size());
   const auto give = [&](std::size_t position, const syntax::Expr& value, Span where) {
     if (position >= values.size() || values[position] != nullptr) {
-      cx.error(where, "this matches no discriminant of {} that still needs a value", describe(*subtype.type));
+      cx.error("unmatched-discriminant", where, "this matches no discriminant of {} that still needs a value",
+               describe(*subtype.type));
       return false;
     }
     values[position] = resolveConstraintValue(cx, value, *discriminants[position]->subtype);
@@ -129,7 +133,8 @@ void constrainDiscriminants(Context& cx, Subtype& subtype, llvm::ArrayRef<Compon
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (values[i] != nullptr) continue;
     if (std::exchange(isSound, false))
-      cx.error(source.span, "the constraint has no value for '{}'", discriminants[i]->name);
+      cx.error("missing-discriminant-value", source.span, "the constraint has no value for '{}'",
+               discriminants[i]->name);
     values[i] = cx.invalid(source.span);
   }
   subtype.discriminantValues = std::move(values);
@@ -143,7 +148,8 @@ const Subtype& constrainComposite(Context& cx, const syntax::Apply& source, bool
   const llvm::ArrayRef<Component*> discriminants = visibleDiscriminants(cx, *constrained.type);
   if ((!shape.is(TypeClass::kArray) && discriminants.empty()) || mark.constraint() != nullptr ||
       constrained.constraint() != nullptr) {
-    cx.error(source.span, "'{}' is already constrained, or takes no such constraint", source.prefix->span.text())
+    cx.error("illegal-constraint", source.span, "'{}' is already constrained, or takes no such constraint",
+             source.prefix->span.text())
         .note(mark.span, "declared here");
     return failure(cx);
   }
@@ -170,26 +176,27 @@ const Subtype& resolveMark(Context& cx, const syntax::Expr& name, bool isDesigna
   const Denotation& denotation = denote(cx, name);
   if (denotation.subtype == nullptr) {
     if (!denotation.isError)
-      cx.error(name.span, "'{}' is not a type", name.span.text())
+      cx.error("not-a-type", name.span, "'{}' is not a type", name.span.text())
           .note(denotation.entity != nullptr ? denotation.entity->span : Span(), "declared here");
     return failure(cx);
   }
   const Shape& shape = denotation.subtype->shape();
   if (!isDesignated && !denotation.values.empty() && shape.isConcurrent() && sees(cx, shape.members, Part::kBody)) {
-    cx.illegal(name.span, "within its own body, '{}' denotes the current object and not the type", name.span.text());
+    cx.illegal("current-instance-as-type", name.span,
+               "within its own body, '{}' denotes the current object and not the type", name.span.text());
   }
   return *denotation.subtype;
 }
 
 const Subtype& resolveIndication(Context& cx, const syntax::Expr& indication, bool isDesignated) {
   switch (indication.kind) {
-    case syntax::ExprKind::kScalarConstraint: return constrainScalar(cx, indication.to<syntax::ScalarConstraint>());
-    case syntax::ExprKind::kApply: return constrainComposite(cx, indication.to<syntax::Apply>(), isDesignated);
-    case syntax::ExprKind::kAccessDefinition: return anonymousAccess(cx, indication.to<syntax::AccessDefinition>());
+    case syntax::ExprKind::kScalarConstraint: return constrainScalar(cx, cast<syntax::ScalarConstraint>(indication));
+    case syntax::ExprKind::kApply: return constrainComposite(cx, cast<syntax::Apply>(indication), isDesignated);
+    case syntax::ExprKind::kAccessDefinition: return anonymousAccess(cx, cast<syntax::AccessDefinition>(indication));
     case syntax::ExprKind::kNotNull: {
-      const Subtype& inner = resolveIndication(cx, *indication.to<syntax::NotNull>().subtype);
+      const Subtype& inner = resolveIndication(cx, *cast<syntax::NotNull>(indication).subtype);
       if (!viewOf(cx, *inner.type).isAccess() && !isError(*inner.type))
-        cx.error(indication.span, "only an access subtype can exclude null");
+        cx.error("bad-null-exclusion", indication.span, "only an access subtype can exclude null");
       Subtype* subtype = newSubtype(cx, inner, indication.span);
       subtype->hasNullExclusion = true;
       return *subtype;
@@ -200,22 +207,24 @@ const Subtype& resolveIndication(Context& cx, const syntax::Expr& indication, bo
 
 const Subtype& resolveParameterSubtype(Context& cx, const syntax::Expr& indication) {
   const Subtype& subtype = resolveIndication(cx, indication);
-  const syntax::Expr& inner = indication.is<syntax::NotNull>() ? *indication.to<syntax::NotNull>().subtype : indication;
-  if (inner.is<syntax::Apply>() || inner.is<syntax::ScalarConstraint>()) {
-    cx.error(indication.span, "a constraint is not allowed here; declare a subtype and name it");
+  const syntax::Expr& inner =
+      isa<syntax::NotNull>(indication) ? *cast<syntax::NotNull>(indication).subtype : indication;
+  if (isa<syntax::Apply>(inner) || isa<syntax::ScalarConstraint>(inner)) {
+    cx.error("constraint-not-allowed", indication.span,
+             "a constraint is not allowed here; declare a subtype and name it");
   }
   return subtype;
 }
 
 bool isRange(Context& cx, const syntax::Expr& expr) {
-  if (expr.is<syntax::Range>() || expr.is<syntax::ScalarConstraint>() || asRangeAttribute(expr)) return true;
-  if (!expr.is<syntax::Name>() && !expr.is<syntax::Selected>() && !expr.is<syntax::Attribute>()) return false;
+  if (isa<syntax::Range>(expr) || isa<syntax::ScalarConstraint>(expr) || asRangeAttribute(expr)) return true;
+  if (!isa<syntax::Name>(expr) && !isa<syntax::Selected>(expr) && !isa<syntax::Attribute>(expr)) return false;
   const Denotation& denotation = denote(cx, expr);
   return denotation.subtype != nullptr && denotation.values.empty();
 }
 
 const Subtype& resolveRange(Context& cx, const syntax::Expr& range, const Type* expected) {
-  if (const auto* bounds = range.as<syntax::Range>()) {
+  if (const auto* bounds = dyn_cast<syntax::Range>(&range)) {
     if (expected == nullptr) {
       expected = &commonType(cx, {bounds->low, bounds->high}, range.span, "two bounds of one discrete type",
                              [&](const Type& type) { return viewOf(cx, type).isDiscrete(); });
@@ -227,19 +236,20 @@ const Subtype& resolveRange(Context& cx, const syntax::Expr& range, const Type* 
   const Subtype& subtype = attribute ? *resolveRangeAttribute(cx, *attribute) : resolveIndication(cx, range);
   if (expected == nullptr || covers(cx, *expected, *subtype.type) || covers(cx, *subtype.type, *expected))
     return subtype;
-  cx.error(range.span, "expected a range of {}, found one of {}", describe(*expected), describe(*subtype.type));
+  cx.error("range-type-mismatch", range.span, "expected a range of {}, found one of {}", describe(*expected),
+           describe(*subtype.type));
   return failure(cx);
 }
 
 const Subtype& resolveDiscreteRange(Context& cx, const syntax::Expr& range, const Type* expected) {
   const llvm::SaveAndRestore isIndex(cx.isInIndexConstraint, true);
   if (!isRange(cx, range)) {
-    if (!denote(cx, range).isError) cx.error(range.span, "expected a range or a discrete subtype");
+    if (!denote(cx, range).isError) cx.error("expected-range", range.span, "expected a range or a discrete subtype");
     return failure(cx);
   }
   const Subtype& subtype = resolveRange(cx, range, expected);
   if (isError(*subtype.type) || viewOf(cx, *subtype.type).isDiscrete()) return subtype;
-  cx.error(range.span, "expected a discrete range, found {}", describe(*subtype.type));
+  cx.error("range-not-discrete", range.span, "expected a discrete range, found {}", describe(*subtype.type));
   return failure(cx);
 }
 
@@ -251,7 +261,7 @@ void elaborateHere(Context& cx, const Subtype& subtype) {
 void requireComplete(Context& cx, const Subtype& subtype, Span span) {
   const Type& type = *subtype.type;
   if (type.isIncomplete || (type.partialView && type.partialView->awaitsFullView)) {
-    cx.error(span, "{} cannot be used like this before its full declaration", describe(type))
+    cx.error("premature-use", span, "{} cannot be used like this before its full declaration", describe(type))
         .note(type.span, "declared here");
   }
 }

@@ -9,7 +9,7 @@ constexpr std::size_t kUnitsSuggested = 2;
 // A package that can be named from here and declares `key` in its visible part.
 const Package* packageDeclaring(Context& cx, const Region& region, std::string_view key) {
   for (Entity* entity : region.declared) {
-    const auto* package = ultimate(*entity).as<Package>();
+    const auto* package = dyn_cast<Package>(&ultimate(*entity));
     if (package == nullptr || package->inner == nullptr || package == cx.standard.package ||
         !sees(cx, &region, entity->part))
       continue;
@@ -44,7 +44,7 @@ bool isLibraryUnit(Context& cx, const std::string& name) {
 
 std::string spelledInFull(const Entity& entity) {
   const Entity* owner = entity.region->owner;
-  const bool isNested = owner != nullptr && owner != &entity && owner->is<Package>() && owner->span.file != nullptr;
+  const bool isNested = owner != nullptr && owner != &entity && isa<Package>(owner) && owner->span.file != nullptr;
   return isNested ? fmt::format("{}.{}", spelledInFull(*owner), entity.name) : std::string(entity.name);
 }
 
@@ -67,14 +67,14 @@ void reportUndeclared(Context& cx, const syntax::Identifier& name) {
   if (!cx.undeclared.insert({cx.now.open.back().region, std::string(name.key)}).second) return;
   for (const OpenRegion& open : llvm::reverse(cx.now.open)) {
     if (const Package* package = packageDeclaring(cx, *open.region, name.key)) {
-      cx.error(name.span, "'{0}' is not visible here; write '{1}.{0}' or add 'use {1};'", spelt,
+      cx.error("needs-use", name.span, "'{0}' is not visible here; write '{1}.{0}' or add 'use {1};'", spelt,
                spelledInFull(*package))
           .note(lookUpIn(cx, *package, name.key).front()->span, "declared here");
       return;
     }
   }
   if (isLibraryUnit(cx, std::string(name.key)) && name.key != "ada") {
-    cx.error(name.span, "'{0}' is not visible here; add 'with {0};'", spelt);
+    cx.error("needs-with", name.span, "'{0}' is not visible here; add 'with {0};'", spelt);
     return;
   }
   std::vector<const Entity*> visible;
@@ -91,7 +91,8 @@ void reportUndeclared(Context& cx, const syntax::Identifier& name) {
   }
   addUsed(cx.now.contextUses);
   const std::string spelling = didYouMean(name.key, visible);
-  cx.error(name.span, "'{}' is not declared{}", spelt, spelling.empty() ? missingWith(cx, name.key) : spelling);
+  cx.error("undeclared", name.span, "'{}' is not declared{}", spelt,
+           spelling.empty() ? missingWith(cx, name.key) : spelling);
 }
 
 void reportNotDeclaredIn(Context& cx, const syntax::Identifier& name, const Entity& owner, const Region& region) {
@@ -99,11 +100,12 @@ void reportNotDeclaredIn(Context& cx, const syntax::Identifier& name, const Enti
   const std::string unit = fmt::format("{}.{}", spelledInFull(owner), spelt);
   if (owner.isLibraryUnit && cx.now.unit != nullptr && cx.now.unit->lacksContext) return;
   if (owner.isLibraryUnit && isLibraryUnit(cx, lowerCase(unit))) {
-    cx.error(name.span, "'{0}' is not visible here; add 'with {0};'", unit);
+    cx.error("needs-with", name.span, "'{0}' is not visible here; add 'with {0};'", unit);
   } else if (const llvm::ArrayRef<Entity*> hidden = declaredAs(region, name.key); !hidden.empty()) {
-    cx.error(name.span, "'{}' is private to '{}'", spelt, owner.name).note(hidden.front()->span, "declared here");
+    cx.error("private-declaration", name.span, "'{}' is private to '{}'", spelt, owner.name)
+        .note(hidden.front()->span, "declared here");
   } else {
-    cx.error(name.span, "'{}' is not declared in '{}'{}", spelt, spelledInFull(owner),
+    cx.error("undeclared-in-unit", name.span, "'{}' is not declared in '{}'{}", spelt, spelledInFull(owner),
              didYouMean(name.key, region.declared));
   }
 }

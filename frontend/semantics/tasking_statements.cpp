@@ -31,7 +31,7 @@ Subprogram* findAccepted(Context& cx, const syntax::AcceptStmt& source, const Ty
   const syntax::Identifier& name = source.entry->identifier;
   const Subprogram* nearest = nullptr;
   for (Entity* entity : lookUpAsRecorded(cx, name, [&] { return lookUp(cx, name.key); })) {
-    auto* entry = entity->as<Subprogram>();
+    auto* entry = dyn_cast<Subprogram>(entity);
     if (entry == nullptr || entry->role != Role::kEntry || entry->concurrentType != &task) continue;
     nearest = entry;
     if (!areHomographs(*entry, repeated)) continue;
@@ -39,11 +39,11 @@ Subprogram* findAccepted(Context& cx, const syntax::AcceptStmt& source, const Ty
     return entry;
   }
   if (nearest != nullptr) {
-    cx.error(name.span, "no entry '{}' has these parameters", nearest->name)
+    cx.error("accept-profile-mismatch", name.span, "no entry '{}' has these parameters", nearest->name)
         .note(nearest->span, "one is declared here");
   } else {
     const std::vector<const Entity*> entries(task.shape().entries.begin(), task.shape().entries.end());
-    cx.error(name.span, "'{}' is not an entry of task '{}'{}", name.span.text(), task.name,
+    cx.error("unknown-entry", name.span, "'{}' is not an entry of task '{}'{}", name.span.text(), task.name,
              didYouMean(name.key, entries));
   }
   return nullptr;
@@ -53,7 +53,8 @@ Accept analyzeAccept(Context& cx, const syntax::AcceptStmt& source) {
   Accept accept;
   const Type* task = acceptingTask(cx);
   if (task == nullptr)
-    cx.error(source.span, "an accept statement must be directly within the body of its task, not in a nested unit");
+    cx.error("misplaced-accept", source.span,
+             "an accept statement must be directly within the body of its task, not in a nested unit");
   const Subprogram& repeated = newSubprogram(cx, source.entry->identifier, source.profile);
   Subprogram* entry = task != nullptr ? findAccepted(cx, source, *task, repeated) : nullptr;
   if (entry != nullptr) {
@@ -61,16 +62,18 @@ Accept analyzeAccept(Context& cx, const syntax::AcceptStmt& source) {
     accept.entry = {entry, currentInstance(cx, *task, source.span), nullptr, nullptr, true};
     repeated.inner->owner = entry;
     if ((entry->family != nullptr) != (source.index != nullptr)) {
-      cx.error(repeated.span, "'{}' is {}", entry->name,
+      cx.error("family-index-mismatch", repeated.span, "'{}' is {}", entry->name,
                entry->family != nullptr ? "an entry family, and needs an index" : "not an entry family");
     } else if (source.index != nullptr) {
       accept.entry.member = resolve(cx, *source.index, *entry->family);
     }
     for (const Construct& outer : constructsOfBody(cx)) {
       if (outer.subprogram == entry)
-        cx.error(source.span, "an accept statement for '{}' cannot be inside another for the same entry", entry->name);
+        cx.error("nested-accept", source.span,
+                 "an accept statement for '{}' cannot be inside another for the same entry", entry->name);
       if (outer.kind == Construct::Kind::kAbortablePart)
-        cx.error(source.span, "an accept statement cannot be inside an asynchronous select");
+        cx.error("accept-in-asynchronous-select", source.span,
+                 "an accept statement cannot be inside an asynchronous select");
     }
   }
   accept.parameters = repeated.parameters;
@@ -110,9 +113,9 @@ bool isSynchronizedOperation(const Subprogram& procedure) {
 }
 
 bool isPartOfParameter(const Expr& object, const Construct& within) {
-  if (const auto* selected = object.as<Selected>()) return isPartOfParameter(*selected->prefix, within);
-  if (const auto* indexed = object.as<Indexed>()) return isPartOfParameter(*indexed->prefix, within);
-  const auto* name = object.as<ObjectName>();
+  if (const auto* selected = dyn_cast<Selected>(&object)) return isPartOfParameter(*selected->prefix, within);
+  if (const auto* indexed = dyn_cast<Indexed>(&object)) return isPartOfParameter(*indexed->prefix, within);
+  const auto* name = dyn_cast<ObjectName>(&object);
   return name != nullptr && name->object->isParameter && name->object->region->owner == within.subprogram;
 }
 
@@ -122,7 +125,8 @@ void checkRequeueLevel(Context& cx, const Expr& target, const Construct& within)
     if (outer.kind == Construct::Kind::kAccept) limit = outer.level;
   }
   if (levelOf(target) >= limit && !isPartOfParameter(target, within)) {
-    cx.illegal(target.span, "the target of a requeue must outlive the entry body or accept statement");
+    cx.illegal("requeue-accessibility", target.span,
+               "the target of a requeue must outlive the entry body or accept statement");
   }
 }
 
@@ -132,7 +136,8 @@ const Stmt* analyzeRequeue(Context& cx, const syntax::RequeueStmt& source) {
   const Construct* within = enclosingCallable(cx);
   const Denotation& target = denote(cx, *source.target);
   if (within == nullptr || (within->kind == Construct::Kind::kBody && within->subprogram->role != Role::kEntry)) {
-    cx.error(source.span, "a requeue must be directly within an entry body or an accept statement");
+    cx.error("misplaced-requeue", source.span,
+             "a requeue must be directly within an entry body or an accept statement");
     return requeue;
   }
   within->subprogram->mayRequeue = true;
@@ -150,7 +155,7 @@ const Stmt* analyzeRequeue(Context& cx, const syntax::RequeueStmt& source) {
   }
   if (matches.size() != 1) {
     if (!target.isError) {
-      cx.error(source.target->span,
+      cx.error("bad-requeue-target", source.target->span,
                matches.empty()
                    ? fmt::runtime("the target of a requeue must be an entry with no parameters or with those of '{}'")
                    : fmt::runtime("this target is ambiguous for a requeue from '{}'"),
@@ -167,7 +172,7 @@ const Stmt* analyzeRequeue(Context& cx, const syntax::RequeueStmt& source) {
   if (chosen.firstArgument) {
     requeue->entry = {dispatchingOperationOf(*chosen.subprogram), dereferenceIfAccess(cx, chosen.firstArgument())};
     if (!isVariable(*requeue->entry.target))
-      cx.illegal(source.target->span, "the target of a requeue must be a variable");
+      cx.illegal("requeue-target-not-variable", source.target->span, "the target of a requeue must be a variable");
   } else if (const Callee* renamed = chosen.subprogram->implementation().forwardsTo) {
     requeue->entry = *renamed;
   }
@@ -198,21 +203,21 @@ struct Alternative {
 
 Alternative split(const syntax::SelectStmt::Alternative& alternative) {
   const Statements statements = Statements(alternative.statements).drop_while([](const syntax::Stmt* each) {
-    return each->is<syntax::PragmaStmt>();
+    return isa<syntax::PragmaStmt>(each);
   });
   return statements.empty() ? Alternative{alternative.statements.front(), {}}
                             : Alternative{statements.front(), statements.drop_front()};
 }
 
 const Call* analyzeEntryCall(Context& cx, const syntax::Stmt& source) {
-  const Call* call = resolveCallStatement(cx, *source.to<syntax::CallStmt>().call);
+  const Call* call = resolveCallStatement(cx, *cast<syntax::CallStmt>(source).call);
   if (call == nullptr) return nullptr;
   const Subprogram& called = *call->callee.subprogram;
   const bool isFormal = called.region->kind == Region::Kind::kFormals && !called.parameters.empty() &&
                         isLimitedView(cx, operandType(*called.parameters[0]->subtype));
   if (called.role != Role::kEntry && called.implementation().forwardsTo == nullptr &&
       !isSynchronizedOperation(called) && !isFormal) {
-    cx.illegal(source.span, "'{}' is not an entry, so a select cannot wait for it", called.name)
+    cx.illegal("select-of-non-entry", source.span, "'{}' is not an entry, so a select cannot wait for it", called.name)
         .note(called.span, "declared here");
   }
   return call;
@@ -220,7 +225,8 @@ const Call* analyzeEntryCall(Context& cx, const syntax::Stmt& source) {
 
 void forbidGuards(Context& cx, const syntax::SelectStmt& source) {
   for (const auto& alternative : source.alternatives) {
-    if (alternative.guard != nullptr) cx.error(alternative.guard->span, "only a selective accept can have guards");
+    if (alternative.guard != nullptr)
+      cx.error("misplaced-guard", alternative.guard->span, "only a selective accept can have guards");
   }
 }
 
@@ -229,14 +235,14 @@ const Stmt* analyzeAsynchronous(Context& cx, const syntax::SelectStmt& source) {
   forbidGuards(cx, source);
   const auto [trigger, rest] = split(source.alternatives.front());
   if (source.alternatives.size() > 1 || !source.elsePart.empty())
-    cx.error(source.span, "an asynchronous select has one triggering alternative and nothing else");
+    cx.error("extra-trigger", source.span, "an asynchronous select has one triggering alternative and nothing else");
   const Within within(cx, {Construct::Kind::kAbortablePart});
-  if (const auto* delay = trigger->as<syntax::DelayStmt>()) {
+  if (const auto* delay = dyn_cast<syntax::DelayStmt>(trigger)) {
     select->delay = analyzeDelay(cx, *delay);
-  } else if (trigger->is<syntax::CallStmt>()) {
+  } else if (isa<syntax::CallStmt>(trigger)) {
     select->call = analyzeEntryCall(cx, *trigger);
   } else {
-    cx.error(trigger->span, "the trigger must be an entry call or a delay");
+    cx.error("bad-trigger", trigger->span, "the trigger must be an entry call or a delay");
   }
   select->whenTriggered = analyzeStatements(cx, rest);
   select->abortablePart = analyzeStatements(cx, source.abortablePart);
@@ -252,15 +258,17 @@ const Stmt* analyzeTimedCall(Context& cx, const syntax::SelectStmt& source) {
   select->otherwise = analyzeStatements(cx, source.elsePart);
   for (const auto& alternative : llvm::drop_begin(source.alternatives)) {
     const auto [first, rest] = split(alternative);
-    if (first->is<syntax::DelayStmt>() && select->delay == nullptr && source.elsePart.empty()) {
-      select->delay = analyzeDelay(cx, first->to<syntax::DelayStmt>());
+    if (isa<syntax::DelayStmt>(first) && select->delay == nullptr && source.elsePart.empty()) {
+      select->delay = analyzeDelay(cx, cast<syntax::DelayStmt>(*first));
       select->otherwise = analyzeStatements(cx, rest);
     } else {
-      cx.error(first->span, "an entry call can have just one alternative: a delay or an else part");
+      cx.error("extra-call-alternative", first->span,
+               "an entry call can have just one alternative: a delay or an else part");
     }
   }
   if (source.alternatives.size() == 1 && source.elsePart.empty())
-    cx.error(source.span, "a select of an entry call needs a delay alternative or an else part");
+    cx.error("missing-call-alternative", source.span,
+             "a select of an entry call needs a delay alternative or an else part");
   return select;
 }
 
@@ -275,34 +283,42 @@ const Stmt* analyzeSelectiveAccept(Context& cx, const syntax::SelectStmt& source
     SelectiveAccept::Alternative& alternative = select->alternatives.emplace_back();
     if (each.guard != nullptr) alternative.guard = resolveCondition(cx, *each.guard);
     const auto [first, rest] = split(each);
-    if (const auto* accept = first->as<syntax::AcceptStmt>()) {
+    if (const auto* accept = dyn_cast<syntax::AcceptStmt>(first)) {
       alternative.accept = analyzeAccept(cx, *accept);
       hasAccept = true;
-    } else if (const auto* delay = first->as<syntax::DelayStmt>()) {
+    } else if (const auto* delay = dyn_cast<syntax::DelayStmt>(first)) {
       alternative.delay = analyzeDelay(cx, *delay);
       if (firstDelay == nullptr) firstDelay = alternative.delay;
-      if (hasTerminate) cx.error(first->span, "a delay alternative cannot go with a terminate alternative");
+      if (hasTerminate)
+        cx.error("delay-with-terminate", first->span, "a delay alternative cannot go with a terminate alternative");
       if (!isSameType(firstDelay->time->type(), alternative.delay->time->type()))
-        cx.error(first->span, "the delay alternatives of a select must all be relative, or all use one clock");
-    } else if (first->is<syntax::TerminateStmt>()) {
+        cx.error("mixed-delay-kinds", first->span,
+                 "the delay alternatives of a select must all be relative, or all use one clock");
+    } else if (isa<syntax::TerminateStmt>(first)) {
       if (std::exchange(hasTerminate, true) || firstDelay != nullptr) {
-        cx.error(first->span, "a terminate alternative cannot go with another, or with a delay alternative");
+        cx.error("terminate-not-alone", first->span,
+                 "a terminate alternative cannot go with another, or with a delay alternative");
       }
       const Statements more =
-          rest.drop_while([](const syntax::Stmt* statement) { return statement->is<syntax::PragmaStmt>(); });
-      if (!more.empty()) cx.error(more.front()->span, "no statement can follow 'terminate'");
+          rest.drop_while([](const syntax::Stmt* statement) { return isa<syntax::PragmaStmt>(statement); });
+      if (!more.empty())
+        cx.error("statement-after-terminate", more.front()->span, "no statement can follow 'terminate'");
     } else {
-      cx.error(first->span, "an alternative of a selective accept must begin with 'accept', 'delay' or 'terminate'");
+      cx.error("bad-select-alternative", first->span,
+               "an alternative of a selective accept must begin with 'accept', 'delay' or 'terminate'");
       isSound = false;
     }
     alternative.statements = analyzeStatements(cx, rest);
   }
   if (!hasAccept && isSound && acceptingTask(cx) == nullptr) {
-    cx.error(source.span, "outside a task body, a select must begin with an entry call or have an abortable part");
+    cx.error("select-outside-task", source.span,
+             "outside a task body, a select must begin with an entry call or have an abortable part");
   } else if (!hasAccept && isSound)
-    cx.error(source.endKeyword, "a selective accept needs an accept alternative").note(source.span, "it begins here");
+    cx.error("missing-accept-alternative", source.endKeyword, "a selective accept needs an accept alternative")
+        .note(source.span, "it begins here");
   if (!source.elsePart.empty() && (hasTerminate || firstDelay != nullptr)) {
-    cx.error(source.elseKeyword, "an else part cannot go with a {} alternative", hasTerminate ? "terminate" : "delay");
+    cx.error("else-not-alone", source.elseKeyword, "an else part cannot go with a {} alternative",
+             hasTerminate ? "terminate" : "delay");
   }
   if (!source.elsePart.empty()) select->elsePart = analyzeStatements(cx, source.elsePart);
   return select;
@@ -310,9 +326,9 @@ const Stmt* analyzeSelectiveAccept(Context& cx, const syntax::SelectStmt& source
 
 const Stmt* analyzeSelect(Context& cx, const syntax::SelectStmt& source) {
   if (!source.abortablePart.empty()) return analyzeAsynchronous(cx, source);
-  const bool accepts = llvm::any_of(
-      source.alternatives, [](const auto& each) { return split(each).first->template is<syntax::AcceptStmt>(); });
-  return !accepts && split(source.alternatives.front()).first->is<syntax::CallStmt>()
+  const bool accepts =
+      llvm::any_of(source.alternatives, [](const auto& each) { return isa<syntax::AcceptStmt>(split(each).first); });
+  return !accepts && isa<syntax::CallStmt>(split(source.alternatives.front()).first)
              ? analyzeTimedCall(cx, source)
              : analyzeSelectiveAccept(cx, source);
 }
@@ -325,14 +341,14 @@ const Expr* countOf(Context& cx, const AttributeUse& use) {
       entries.push_back(&callable);
   }
   if (entries.size() != 1) {
-    cx.error(use.attribute.prefix->span, "the prefix of 'Count must denote one entry");
+    cx.error("bad-count-prefix", use.attribute.prefix->span, "the prefix of 'Count must denote one entry");
     return cx.invalid(use.span);
   }
   const Type& unit = *entries[0]->subprogram->concurrentType;
   const bool isInBody =
       unit.shape().is(TypeClass::kTask) ? acceptingTask(cx) == &unit : sees(cx, unit.shape().members, Part::kBody);
   if (!entries[0]->isInternal || !isInBody)
-    cx.illegal(use.span, "'Count is allowed only in the body of the unit that has the entry");
+    cx.illegal("misplaced-count", use.span, "'Count is allowed only in the body of the unit that has the entry");
   auto* count = cx.expr<EntryCount>(use.span, cx.standard.universalInteger);
   count->entry = {entries[0]->subprogram, entries[0]->target(), entries[0]->member ? entries[0]->member() : nullptr,
                   nullptr, true};
@@ -359,14 +375,15 @@ const Expr* callerOf(Context& cx, const AttributeUse& use) {
       return caller;
     }
   }
-  cx.error(use.span, "'Caller is allowed only in a body or accept statement of the entry that it names");
+  cx.error("misplaced-caller", use.span,
+           "'Caller is allowed only in a body or accept statement of the entry that it names");
   return cx.invalid(use.span);
 }
 
 const Expr* attributeOfTask(Context& cx, const AttributeUse& use) {
   const Denotation& prefix = denote(cx, *use.attribute.prefix);
   const std::string_view key = use.key();
-  if (key == "identity" && prefix.entity != nullptr && prefix.entity->is<Exception>()) {
+  if (key == "identity" && prefix.entity != nullptr && isa<Exception>(prefix.entity)) {
     Attribute* identity = newTaskingAttribute(cx, AttributeId::kExceptionIdentity,
                                               librarySubtype(cx, "ada.exceptions", "exception_id", use.span), use);
     identity->prefixEntity = prefix.entity;
@@ -394,16 +411,18 @@ const Expr* attributeOfTask(Context& cx, const AttributeUse& use) {
 
 const Stmt* analyzeTaskingStatement(Context& cx, const syntax::Stmt& statement) {
   switch (statement.kind) {
-    case syntax::StmtKind::kRequeue: return analyzeRequeue(cx, statement.to<syntax::RequeueStmt>());
-    case syntax::StmtKind::kDelay: return analyzeDelay(cx, statement.to<syntax::DelayStmt>());
-    case syntax::StmtKind::kAbort: return analyzeAbort(cx, statement.to<syntax::AbortStmt>());
-    case syntax::StmtKind::kSelect: return analyzeSelect(cx, statement.to<syntax::SelectStmt>());
+    case syntax::StmtKind::kRequeue: return analyzeRequeue(cx, cast<syntax::RequeueStmt>(statement));
+    case syntax::StmtKind::kDelay: return analyzeDelay(cx, cast<syntax::DelayStmt>(statement));
+    case syntax::StmtKind::kAbort: return analyzeAbort(cx, cast<syntax::AbortStmt>(statement));
+    case syntax::StmtKind::kSelect: return analyzeSelect(cx, cast<syntax::SelectStmt>(statement));
     case syntax::StmtKind::kAccept: {
       auto* select = cx.stmt<SelectiveAccept>(statement.span);
-      select->alternatives.emplace_back().accept = analyzeAccept(cx, statement.to<syntax::AcceptStmt>());
+      select->alternatives.emplace_back().accept = analyzeAccept(cx, cast<syntax::AcceptStmt>(statement));
       return select;
     }
-    default: cx.error(statement.span, "'terminate' must be an alternative of a selective accept"); return nullptr;
+    default:
+      cx.error("misplaced-terminate", statement.span, "'terminate' must be an alternative of a selective accept");
+      return nullptr;
   }
 }
 

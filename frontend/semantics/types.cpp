@@ -12,8 +12,8 @@ void defineArray(Context& cx, Type& type, const syntax::ArrayDefinition& definit
   std::vector<const Subtype*> indexes;
   std::size_t openIndexes = 0;
   for (const syntax::Expr* index : definition.indexes) {
-    const auto* open = index->as<syntax::ScalarConstraint>();
-    const bool isOpen = open != nullptr && open->range != nullptr && open->range->is<syntax::Box>();
+    const auto* open = dyn_cast<syntax::ScalarConstraint>(index);
+    const bool isOpen = open != nullptr && open->range != nullptr && isa<syntax::Box>(open->range);
     openIndexes += isOpen ? 1 : 0;
     indexes.push_back(&resolveDiscreteRange(cx, isOpen ? *open->mark : *index, nullptr));
     elaborateHere(cx, *indexes.back());
@@ -21,12 +21,13 @@ void defineArray(Context& cx, Type& type, const syntax::ArrayDefinition& definit
   if (openIndexes == 0) {
     type.first->indexRanges = indexes;
   } else if (openIndexes < indexes.size()) {
-    cx.error(definition.span, "either all indexes of an array are constrained or none is");
+    cx.error("mixed-index-constraints", definition.span, "either all indexes of an array are constrained or none is");
   }
   shape.component = asPartOf(cx, type, resolveIndication(cx, *definition.component), definition.component->span);
   if (shape.component->type->isIncomplete) requireComplete(cx, *shape.component, definition.component->span);
   if (isIndefiniteView(cx, *shape.component))
-    cx.illegal(definition.component->span, "the components of an array must be of a constrained subtype");
+    cx.illegal("unconstrained-component", definition.component->span,
+               "the components of an array must be of a constrained subtype");
   shape.typeClass = TypeClass::kArray;
   shape.indexes = std::move(indexes);
   shape.aliasedComponents = definition.aliasedComponents;
@@ -62,13 +63,13 @@ void define(Context& cx, Type& type, const syntax::Type& declaration) {
   switch (declaration.form) {
     case TypeForm::kIncomplete:
     case TypeForm::kPrivate: break;
-    case TypeForm::kArray: defineArray(cx, type, declaration.definition->to<syntax::ArrayDefinition>()); break;
+    case TypeForm::kArray: defineArray(cx, type, cast<syntax::ArrayDefinition>(*declaration.definition)); break;
     case TypeForm::kAccess: {
-      const auto* exclusion = declaration.definition->as<syntax::NotNull>();
+      const auto* exclusion = dyn_cast<syntax::NotNull>(declaration.definition);
       type.first->hasNullExclusion = exclusion != nullptr;
       defineAccess(
           cx, type,
-          (exclusion != nullptr ? *exclusion->subtype : *declaration.definition).to<syntax::AccessDefinition>());
+          cast<syntax::AccessDefinition>(exclusion != nullptr ? *exclusion->subtype : *declaration.definition));
       break;
     }
     case TypeForm::kRecord:
@@ -76,8 +77,8 @@ void define(Context& cx, Type& type, const syntax::Type& declaration) {
       if (declaration.components) defineRecord(cx, type, *declaration.components);
       for (const Component* component : type.shape().components) {
         if (!type.isTagged || type.isDeclaredLimited || !isLimitedView(cx, *component->subtype->type)) continue;
-        cx.illegal(component->span, "'{}' is limited, so it cannot be a component of a tagged type that is not",
-                   component->name);
+        cx.illegal("limited-component", component->span,
+                   "'{}' is limited, so it cannot be a component of a tagged type that is not", component->name);
       }
       break;
     case TypeForm::kDerived: deriveFrom(cx, type, declaration); break;
@@ -105,13 +106,15 @@ void countSubcomponents(Context& cx, Type& type) {
   if (shape.component != nullptr) add(shape.component->type);
   for (const Component* component : shape.components) add(component->subtype->type);
   if (shape.subcomponentCount <= limits::kSubcomponents) return;
-  cx.error(type.span, "a type is limited to {} components, counting those of its components", limits::kSubcomponents);
+  cx.error("subcomponent-limit", type.span, "a type is limited to {} components, counting those of its components",
+           limits::kSubcomponents);
   shape = Shape{.typeClass = TypeClass::kError, .definer = &type};
 }
 
 void startPartialView(Context& cx, Type& type, const syntax::Type& declaration) {
   if (cx.region().kind != Region::Kind::kPackage || cx.part() != Part::kVisible) {
-    cx.error(declaration.name.span, "a private type must be declared in the visible part of a package");
+    cx.error("misplaced-private-type", declaration.name.span,
+             "a private type must be declared in the visible part of a package");
     return;
   }
   const bool isLimited = type.isDeclaredLimited ||
@@ -123,7 +126,8 @@ void startPartialView(Context& cx, Type& type, const syntax::Type& declaration) 
 void checkFullView(Context& cx, const Type& type, Span span) {
   const PartialView& partial = *type.partialView;
   const auto mismatch = [&](std::string_view what) {
-    cx.illegal(span, "the full view of {} {}", describe(type), what).note(type.span, "its partial view");
+    cx.illegal("full-view-mismatch", span, "the full view of {} {}", describe(type), what)
+        .note(type.span, "its partial view");
   };
   if (!partial.isLimited && isLimitedView(cx, type)) mismatch("cannot be limited, since its partial view is not");
   if (partial.ancestor != nullptr && !type.descendsFrom(*partial.ancestor))
@@ -165,15 +169,15 @@ void makeTagged(Context& cx, Type& type) {
 
 SubtypeName& beginType(Context& cx, const syntax::Identifier& name) {
   for (Entity* earlier : declaredAs(cx.region(), name.key)) {
-    if (!earlier->is<SubtypeName>()) continue;
-    Type& type = edit(*earlier->to<SubtypeName>().subtype->type);
+    if (!isa<SubtypeName>(earlier)) continue;
+    Type& type = edit(*cast<SubtypeName>(earlier)->subtype->type);
     const bool awaitsFullView = type.partialView && type.partialView->awaitsFullView && cx.part() == Part::kPrivate;
-    if ((!type.isIncomplete && !awaitsFullView) || type.first != earlier->to<SubtypeName>().subtype ||
+    if ((!type.isIncomplete && !awaitsFullView) || type.first != cast<SubtypeName>(earlier)->subtype ||
         type.region != &cx.region())
       continue;
     if (awaitsFullView) type.partialView->awaitsFullView = false;
     type.isIncomplete = type.isDeclaredLimited = type.hasUnknownDiscriminants = type.isAbstract = false;
-    return *earlier->as<SubtypeName>();
+    return *dyn_cast<SubtypeName>(earlier);
   }
   auto* entity = cx.entity<SubtypeName>(name);
   entity->subtype = newType(cx, entity->name, name.span, TypeClass::kOpaque).first;
@@ -190,7 +194,7 @@ void endType(Context& cx, Type& type) {
 const Subtype* asPartOf(Context& cx, const Type& whole, const Subtype& part, Span span) {
   llvm::DenseSet<const Type*> seen;
   if (&part.type->specificType() != &whole && !contains(part.type->specificType(), whole, seen)) return &part;
-  cx.error(span, "{} would contain itself", describe(whole));
+  cx.error("type-contains-itself", span, "{} would contain itself", describe(whole));
   return cx.standard.error;
 }
 

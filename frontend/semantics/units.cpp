@@ -14,9 +14,10 @@ void reportMissingUnit(Context& cx, const std::string& name, Span where);
 Package* limitedViewOf(Context& cx, const syntax::Expr& name) {
   const std::string key = fullName(name);
   const syntax::Unit* source = cx.library.findDeclaration(key);
-  const auto* declaration = source != nullptr ? source->item->as<syntax::Package>() : nullptr;
+  const auto* declaration = source != nullptr ? dyn_cast<syntax::Package>(source->item) : nullptr;
   if (source == nullptr) reportMissingUnit(cx, key, name.span);
-  if (source != nullptr && declaration == nullptr) cx.error(name.span, "only a package has a limited view");
+  if (source != nullptr && declaration == nullptr)
+    cx.error("limited-with-not-package", name.span, "only a package has a limited view");
   if (declaration == nullptr) return nullptr;
   const Package* parent =
       declaration->name.parent != nullptr ? limitedViewOf(cx, *declaration->name.parent) : cx.standard.package;
@@ -24,7 +25,7 @@ Package* limitedViewOf(Context& cx, const syntax::Expr& name) {
 
   const auto known = cx.units.find(key);
   Package*& view = cx.limitedViews[key];
-  if (known != cx.units.end() && known->second->entity != nullptr) view = known->second->entity->as<Package>();
+  if (known != cx.units.end() && known->second->entity != nullptr) view = dyn_cast<Package>(known->second->entity);
   if (view == nullptr) {
     const Inside inParent(cx, *parent->inner);
     view = cx.entity<Package>(declaration->name.identifier);
@@ -33,8 +34,8 @@ Package* limitedViewOf(Context& cx, const syntax::Expr& name) {
     declareUnchecked(*parent->inner, *view);
     const Inside inside(cx, *view->inner);
     for (const syntax::Decl* item : declaration->visiblePart) {
-      const auto* type = item->as<syntax::Type>();
-      const auto* concurrent = item->as<syntax::Concurrent>();
+      const auto* type = dyn_cast<syntax::Type>(item);
+      const auto* concurrent = dyn_cast<syntax::Concurrent>(item);
       if (type == nullptr && (concurrent == nullptr || !concurrent->isType)) continue;
       edit(*beginType(cx, type != nullptr ? type->name : concurrent->name).subtype->type).isIncomplete = true;
     }
@@ -50,7 +51,7 @@ void checkPrivacy(Context& cx, const LibraryUnit& withed, Span where) {
   for (const LibraryUnit* unit = &withed; unit->parent != nullptr; unit = unit->parent) {
     if (!unit->source->isPrivate || own.starts_with(unit->parent->name + ".") || cx.library.isStandard(*where.file))
       continue;
-    cx.error(where, "'{}' is private to '{}'", where.text(), unit->parent->entity->name);
+    cx.error("private-unit", where, "'{}' is private to '{}'", where.text(), unit->parent->entity->name);
   }
 }
 
@@ -62,7 +63,7 @@ void addWith(Context& cx, const syntax::With& clause) {
     }
     LibraryUnit* unit = loadUnit(cx, fullName(*name), name->span);
     if (unit != nullptr && unit->analysis == State::kStarted) {
-      cx.error(name->span, "'{}' depends on itself through this with clause", name->span.text());
+      cx.error("circular-with", name->span, "'{}' depends on itself through this with clause", name->span.text());
       unit = nullptr;
     }
     cx.now.unit->lacksContext |= unit == nullptr || unit->entity == nullptr;
@@ -76,16 +77,16 @@ void addWith(Context& cx, const syntax::With& clause) {
 void analyzeContext(Context& cx, const syntax::Unit& source) {
   for (const syntax::Decl* item : source.context) {
     const Replaced fresh(cx.denotations);
-    if (const auto* with = item->as<syntax::With>()) addWith(cx, *with);
-    if (const auto* use = item->as<syntax::Use>()) analyzeUse(cx, *use, cx.now.contextUses);
-    if (const auto* pragma = item->as<syntax::Pragma>(); pragma != nullptr && pragma->name.key != "import")
+    if (const auto* with = dyn_cast<syntax::With>(item)) addWith(cx, *with);
+    if (const auto* use = dyn_cast<syntax::Use>(item)) analyzeUse(cx, *use, cx.now.contextUses);
+    if (const auto* pragma = dyn_cast<syntax::Pragma>(item); pragma != nullptr && pragma->name.key != "import")
       analyzePragma(cx, *pragma);
   }
 }
 
 void applyConfiguration(Context& cx, const syntax::Unit& source) {
   for (const syntax::Decl* item : source.context) {
-    const auto* pragma = item->as<syntax::Pragma>();
+    const auto* pragma = dyn_cast<syntax::Pragma>(item);
     if (pragma == nullptr ||
         (source.item != nullptr && pragma->name.key != "assertion_policy" && pragma->name.key != "suppress"))
       continue;
@@ -97,7 +98,7 @@ void applyConfiguration(Context& cx, const syntax::Unit& source) {
 
 void openParent(Context& cx, const LibraryUnit& unit) {
   const Entity& parent = ultimate(*unit.parent->entity);
-  const Package& package = (parent.is<Generic>() ? *parent.to<Generic>().source->unit : parent).to<Package>();
+  const Package& package = cast<Package>((isa<Generic>(parent) ? *cast<Generic>(parent).source->unit : parent));
   if (package.formals != nullptr) cx.now.open.push_back({package.formals});
   cx.now.open.push_back({package.inner});
 }
@@ -129,7 +130,8 @@ void analyzeBodyOf(Context& cx, LibraryUnit& declaration) {
   if (cx.library.hasSyntaxErrors() || declaration.entity == nullptr || source == declaration.source) return;
   if (source == nullptr) {
     if (requiresBody(*declaration.entity))
-      cx.error(declaration.entity->span, "'{}' needs a body, and none was found", declaration.entity->name);
+      cx.error("missing-unit-body", declaration.entity->span, "'{}' needs a body, and none was found",
+               declaration.entity->name);
     return;
   }
   auto* body = cx.arena.make<LibraryUnit>();
@@ -139,8 +141,9 @@ void analyzeBodyOf(Context& cx, LibraryUnit& declaration) {
   body->lacksContext = declaration.lacksContext;
   declaration.body = body;
   analyzeUnit(cx, *body, declaration.setting);
-  if (declaration.entity->is<Subprogram>() && requiresBody(*declaration.entity)) {
-    cx.error(syntax::unitNameOf(*source->item)->identifier.span, "this body does not match its declaration")
+  if (isa<Subprogram>(declaration.entity) && requiresBody(*declaration.entity)) {
+    cx.error("unit-body-mismatch", syntax::unitNameOf(*source->item)->identifier.span,
+             "this body does not match its declaration")
         .note(declaration.entity->span, "declared here");
   }
 }
@@ -150,23 +153,24 @@ void reportMissingUnit(Context& cx, const std::string& name, Span where) {
   const std::string_view root = std::string_view(name).substr(0, name.find('.'));
   const std::string nearest = cx.library.standardUnitNear(name);
   if (!nearest.empty()) {
-    cx.error(where, "there is no unit '{}'; did you mean '{}'?", spelt, nearest);
+    cx.error("misspelt-unit", where, "there is no unit '{}'; did you mean '{}'?", spelt, nearest);
   } else if (root == "ada" || root == "system" || root == "interfaces" || root == "gnat" || root == "sequential_io" ||
              root == "direct_io") {
-    cx.diagnostics.unsupported(where, fmt::format("the library unit {}", spelt));
+    cx.diagnostics.unsupported("unsupported-unit", where, fmt::format("the library unit {}", spelt));
   } else {
-    cx.error(where, "unit '{}' was not found in the files given, beside them, or in an -I directory", spelt);
+    cx.error("unit-not-found", where, "unit '{}' was not found in the files given, beside them, or in an -I directory",
+             spelt);
   }
 }
 
 bool canBeParent(const LibraryUnit* unit) {
   if (unit == nullptr || unit->entity == nullptr || unit->analysis != State::kDone) return false;
   const Entity& entity = ultimate(*unit->entity);
-  return entity.is<Package>() || (entity.is<Generic>() && entity.to<Generic>().source->unit->is<Package>());
+  return isa<Package>(entity) || (isa<Generic>(entity) && isa<Package>(cast<Generic>(entity).source->unit));
 }
 
 bool canBeMain(const LibraryUnit* unit) {
-  const auto* procedure = unit != nullptr && unit->entity != nullptr ? unit->entity->as<Subprogram>() : nullptr;
+  const auto* procedure = unit != nullptr && unit->entity != nullptr ? dyn_cast<Subprogram>(unit->entity) : nullptr;
   return procedure != nullptr && procedure->role == Role::kProcedure && procedure->parameters.empty();
 }
 
@@ -183,7 +187,8 @@ LibraryUnit* loadGivenUnits(Context& cx, const AnalysisOptions& options) {
   main = cx.library.findBody(name) != nullptr || cx.library.findDeclaration(name) != nullptr ? loadUnit(cx, name, {})
                                                                                              : nullptr;
   if (canBeMain(main)) return main;
-  cx.error({}, "--main {}: there is no library procedure of this name without parameters", options.mainName);
+  cx.error("main-not-found", {}, "--main {}: there is no library procedure of this name without parameters",
+           options.mainName);
   return nullptr;
 }
 
@@ -211,7 +216,7 @@ LibraryUnit* loadUnit(Context& cx, const std::string& name, Span where) {
     unit->parent = loadUnit(cx, fullName(*parent), parent->span);
     if (!canBeParent(unit->parent)) {
       if (unit->parent != nullptr)
-        cx.error(parent->span, "the parent of a unit must be a package that does not depend on it");
+        cx.error("bad-parent-unit", parent->span, "the parent of a unit must be a package that does not depend on it");
       return nullptr;
     }
     setting = unit->parent->setting;
@@ -227,14 +232,14 @@ LibraryUnit* loadUnit(Context& cx, const std::string& name, Span where) {
 
 const Subtype& librarySubtype(Context& cx, const std::string& unit, std::string_view key, Span where) {
   LibraryUnit* loaded = loadUnit(cx, unit, where);
-  const auto* package = loaded != nullptr && loaded->entity != nullptr ? loaded->entity->as<Package>() : nullptr;
+  const auto* package = loaded != nullptr && loaded->entity != nullptr ? dyn_cast<Package>(loaded->entity) : nullptr;
   if (package == nullptr || package->inner == nullptr || declaredAs(*package->inner, key).empty()) {
-    if (loaded != nullptr) cx.error(where, "this needs the standard library's own '{}'", unit);
+    if (loaded != nullptr) cx.error("needs-standard-unit", where, "this needs the standard library's own '{}'", unit);
     return *cx.standard.error;
   }
   if (loaded->analysis == State::kDone && !llvm::is_contained(cx.now.unit->needs, loaded))
     cx.now.unit->needs.push_back(loaded);
-  return *declaredAs(*package->inner, key).front()->to<SubtypeName>().subtype;
+  return *cast<SubtypeName>(declaredAs(*package->inner, key).front())->subtype;
 }
 
 Package* takeLimitedView(Context& cx) {
@@ -253,14 +258,14 @@ void analyzeSubunit(Context& cx, const syntax::Decl& stub) {
     const Entity* owner = open.region->owner;
     if (open.region->kind == Region::Kind::kFormals || owner == nullptr) continue;
     // An instance holds the subunits of its generic.
-    full += fmt::format("{}.", owner->is<Package>() && owner->to<Package>().instanceOf != nullptr
-                                   ? owner->to<Package>().instanceOf->key
+    full += fmt::format("{}.", isa<Package>(owner) && cast<Package>(owner)->instanceOf != nullptr
+                                   ? cast<Package>(owner)->instanceOf->key
                                    : owner->key);
   }
   const syntax::Unit* source = cx.library.findSubunit(full + std::string(name.key));
   if (cx.library.hasSyntaxErrors()) return;
   if (source == nullptr || source->item->kind != stub.kind) {
-    cx.error(name.span, "the subunit for '{}' was not found", name.span.text());
+    cx.error("subunit-not-found", name.span, "the subunit for '{}' was not found", name.span.text());
     return;
   }
   const llvm::SaveAndRestore withed(cx.now.withed);
@@ -279,7 +284,7 @@ static void noteMainStorageSize(Context& cx) {
   const std::optional<Exact> size = requireStatic(cx, stated, "the Storage_Size of the main procedure");
   if (!size) return;
   if (*size < 0) {
-    cx.error(stated->span, "the Storage_Size of the main procedure cannot be negative");
+    cx.error("negative-storage-size", stated->span, "the Storage_Size of the main procedure cannot be negative");
     return;
   }
   cx.program.mainStorageSize = static_cast<std::uint64_t>(std::clamp(*size, Exact(1), Exact(INT64_MAX)).toDiscrete());
@@ -301,9 +306,9 @@ const tree::Program* analyze(Library& library, const AnalysisOptions& options, A
   } while (!cx.pendingBodies.empty());
   if (diagnostics.errorCount() == 0) checkOverrides(cx);
   if (diagnostics.errorCount() == 0 && main == nullptr)
-    cx.error({}, "there is no main procedure: a library procedure without parameters");
+    cx.error("no-main", {}, "there is no main procedure: a library procedure without parameters");
   if (diagnostics.errorCount() > 0) return nullptr;
-  cx.program.main = main->entity->as<tree::Subprogram>();
+  cx.program.main = dyn_cast<tree::Subprogram>(main->entity);
   if (const tree::Exact* priority = semantics::valueOf(cx.priorities.lookup(cx.program.main)))
     cx.program.mainPriority = static_cast<int>(priority->toDiscrete());
   semantics::noteMainStorageSize(cx);

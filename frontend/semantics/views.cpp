@@ -122,7 +122,7 @@ bool covers(const Context& cx, const Type& expected, const Type& actual) {
 bool isStaticSubtype(const Subtype& subtype) {
   if (!subtype.shape().isScalar() || subtype.shape().definer->isFormal) return false;
   for (const Subtype* each = &subtype; each != nullptr; each = each->parent) {
-    if (each->low != nullptr && (!each->low->is<Literal>() || !each->high->is<Literal>())) return false;
+    if (each->low != nullptr && (!isa<Literal>(each->low) || !isa<Literal>(each->high))) return false;
     if (llvm::any_of(each->predicates, [](const Predicate* predicate) { return !predicate->isStatic; })) return false;
   }
   return true;

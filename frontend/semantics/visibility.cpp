@@ -6,12 +6,12 @@
 namespace pada::semantics {
 namespace {
 
-bool isInherited(const Entity& entity) { return entity.is<Subprogram>() && entity.to<Subprogram>().isInherited; }
+bool isInherited(const Entity& entity) { return isa<Subprogram>(entity) && cast<Subprogram>(entity).isInherited; }
 
 bool isVisible(const Context& cx, const Entity& entity, Part seen) {
   if (entity.isLibraryUnit) return cx.now.withed.contains(&entity);
   if (entity.part > seen) return false;
-  const auto* subprogram = entity.as<Subprogram>();
+  const auto* subprogram = dyn_cast<Subprogram>(&entity);
   if (subprogram == nullptr || !subprogram->isInherited) return true;
   if (subprogram->overriddenBy != nullptr && subprogram->overriddenBy->part <= seen) return false;
   return isVisibleOperation(cx, *subprogram);
@@ -21,7 +21,7 @@ void collect(const Context& cx, const Region& region, Part seen, std::string_vie
   const std::size_t first = found.size();
   for (Entity* entity : declaredAs(region, key)) {
     if (!isVisible(cx, *entity, seen)) continue;
-    if (!entity->is<Subprogram>()) {
+    if (!isa<Subprogram>(entity)) {
       // It hides whatever was inherited under its name.
       found.resize(first);
       found.push_back(entity);
@@ -33,7 +33,7 @@ void collect(const Context& cx, const Region& region, Part seen, std::string_vie
 
 bool isHiddenBy(llvm::ArrayRef<Entity*> inner, const Entity& outer) {
   return llvm::any_of(
-      inner, [&](const Entity* each) { return areHomographs(each->to<Subprogram>(), outer.to<Subprogram>()); });
+      inner, [&](const Entity* each) { return areHomographs(cast<Subprogram>(*each), cast<Subprogram>(outer)); });
 }
 
 bool anyUse(const Context& cx, llvm::function_ref<bool(const UseClause&)> test) {
@@ -64,7 +64,7 @@ Entities potentiallyUseVisible(Context& cx, std::string_view key) {
       llvm::for_each(lookUpIn(cx, *clause.package, key), add);
     } else if (clause.isAll || isOperatorSymbol(key)) {
       for (Entity* entity : lookUpIn(cx, *clause.type->region, key)) {
-        if (entity->is<Subprogram>() && operatesOn(entity->to<Subprogram>(), *clause.type)) add(entity);
+        if (isa<Subprogram>(entity) && operatesOn(cast<Subprogram>(*entity), *clause.type)) add(entity);
       }
     }
     return false;
@@ -76,8 +76,8 @@ bool conflicts(const Context& cx, const Entity& earlier, const Entity& later) {
   if (earlier.isLibraryUnit && !cx.now.withed.contains(&earlier)) return false;
   if (later.isLibraryUnit && (earlier.part == Part::kBody || earlier.span.file == nullptr)) return false;
   if (isInherited(earlier) || isInherited(later)) return false;
-  return !earlier.is<Subprogram>() || !later.is<Subprogram>() ||
-         areHomographs(earlier.to<Subprogram>(), later.to<Subprogram>());
+  return !isa<Subprogram>(earlier) || !isa<Subprogram>(later) ||
+         areHomographs(cast<Subprogram>(earlier), cast<Subprogram>(later));
 }
 
 }  // namespace
@@ -147,7 +147,8 @@ void declare(Context& cx, Entity& entity) {
   }
   for (const Entity* other : earlier) {
     if (!conflicts(cx, *other, entity)) continue;
-    cx.illegal(entity.span, "'{}' is already declared here", entity.name).note(other->span, "the earlier declaration");
+    cx.illegal("duplicate-declaration", entity.span, "'{}' is already declared here", entity.name)
+        .note(other->span, "the earlier declaration");
     break;
   }
   declareUnchecked(region, entity);
@@ -159,20 +160,20 @@ Entities lookUp(Context& cx, std::string_view key) {
     Entities here;
     collect(cx, *open.region, open.part, key, here);
     if (const Entity* owner = open.region->owner; here.empty() && cx.isInstance() && owner != nullptr &&
-                                                  owner->is<Package>() && owner->to<Package>().instanceOf != nullptr &&
-                                                  owner->to<Package>().inner == open.region) {
-      if (Generic* child = childThroughInstance(cx, owner->to<Package>(), key)) here.push_back(child);
+                                                  isa<Package>(owner) && cast<Package>(owner)->instanceOf != nullptr &&
+                                                  cast<Package>(owner)->inner == open.region) {
+      if (Generic* child = childThroughInstance(cx, cast<Package>(*owner), key)) here.push_back(child);
     }
     // Within a generic subprogram its name is that of a subprogram, which hides only homographs.
-    const auto* generic = here.size() == 1 ? here.front()->as<Generic>() : nullptr;
+    const auto* generic = here.size() == 1 ? dyn_cast<Generic>(here.front()) : nullptr;
     if (generic != nullptr && !found.empty() && found.back()->span == generic->span) continue;
-    if (!here.empty() && !here.front()->is<Subprogram>()) return found.empty() ? here : found;
+    if (!here.empty() && !isa<Subprogram>(here.front())) return found.empty() ? here : found;
     llvm::erase_if(here, [&](const Entity* entity) { return isHiddenBy(found, *entity); });
     found.append(here);
   }
   Entities used = potentiallyUseVisible(cx, key);
   if (found.empty()) return used;
-  if (!llvm::all_of(used, [](const Entity* entity) { return entity->is<Subprogram>(); })) return found;
+  if (!llvm::all_of(used, [](const Entity* entity) { return isa<Subprogram>(entity); })) return found;
   llvm::erase_if(used, [&](const Entity* entity) { return isHiddenBy(found, *entity); });
   found.append(used);
   return found;
@@ -188,9 +189,9 @@ Entities lookUpIn(Context& cx, const Region& region, std::string_view key) {
 Entities lookUpIn(Context& cx, const Package& package, std::string_view key) {
   Entities found = lookUpIn(cx, *package.inner, key);
   if (package.formals != nullptr && (package.isFormal || cx.isInstance() || findOpen(cx, package.formals) != nullptr) &&
-      (found.empty() || found.front()->is<Subprogram>())) {
+      (found.empty() || isa<Subprogram>(found.front()))) {
     for (Entity* formal : lookUpIn(cx, *package.formals, key)) {
-      if (formal != &package && (found.empty() || formal->is<Subprogram>())) found.push_back(formal);
+      if (formal != &package && (found.empty() || isa<Subprogram>(formal))) found.push_back(formal);
     }
   }
   if (found.empty() && package.instanceOf != nullptr) {
@@ -213,7 +214,7 @@ void analyzeUse(Context& cx, const syntax::Use& clause, std::vector<UseClause>& 
     if (clause.isType) {
       uses.push_back({nullptr, &resolveMark(cx, *name, true).type->specificType(), clause.isAll, cx.part()});
     } else if (const Entity* package = resolveEntity(cx, *name, EntityKind::kPackage, "a package")) {
-      uses.push_back({&package->to<Package>(), nullptr, false, cx.part()});
+      uses.push_back({cast<Package>(package), nullptr, false, cx.part()});
     }
   }
 }

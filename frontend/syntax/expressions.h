@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "frontend/arena.h"
+#include "frontend/node.h"
 #include "frontend/source.h"
 
 namespace pada::syntax {

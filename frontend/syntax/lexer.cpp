@@ -9,7 +9,7 @@
 #include <string>
 
 #include "frontend/limits.h"
-#include "frontend/unicode.h"
+#include "support/unicode.h"
 
 namespace pada::syntax {
 namespace {

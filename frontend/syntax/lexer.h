@@ -3,7 +3,8 @@
 
 #include <vector>
 
-#include "frontend/diagnostics.h"
+#include "frontend/arena.h"
+#include "frontend/diagnostics/diagnostics.h"
 #include "frontend/syntax/token.h"
 
 namespace pada::syntax {

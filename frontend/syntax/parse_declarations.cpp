@@ -68,29 +68,29 @@ Decl* Parser::parseDeclarationItself(Region region) {
 
 // Reports a declaration that the syntax does not allow in its region.
 bool Parser::isWellPlaced(const Decl& declaration, Region region) {
-  const auto* object = declaration.as<Object>();
-  const bool isClause = declaration.is<Pragma>() || declaration.is<Representation>();
-  const bool isBody = isProperBody(declaration) || isStub(declaration) || declaration.is<EntryBody>();
+  const auto* object = dyn_cast<Object>(&declaration);
+  const bool isClause = isa<Pragma>(declaration) || isa<Representation>(declaration);
+  const bool isBody = isProperBody(declaration) || isStub(declaration) || isa<EntryBody>(declaration);
   const bool holdsComponents = region == Region::kComponentList || region == Region::kConcurrentDefinition;
   std::string_view fault;
   if (object != nullptr && holdsComponents) {
     if (object->isConstant) fault = "a component cannot be constant";
-    if (object->subtype->is<ArrayDefinition>()) fault = "a component cannot have an anonymous array type";
+    if (isa<ArrayDefinition>(object->subtype)) fault = "a component cannot have an anonymous array type";
   } else if (region == Region::kComponentList) {
     if (!isClause) fault = "a record can declare only components";
   } else if (region == Region::kConcurrentDefinition) {
     if (isBody) {
       fault = "a body is not allowed in the declaration of a task or protected unit";
-    } else if (!isClause && !declaration.is<Entry>() && !declaration.is<Subprogram>()) {
+    } else if (!isClause && !isa<Entry>(declaration) && !isa<Subprogram>(declaration)) {
       fault = "this kind of declaration is not allowed in the declaration of a task or protected unit";
     }
   } else if (region == Region::kProtectedBody) {
-    if (isStub(declaration) || !(isClause || declaration.is<EntryBody>() || declaration.is<Subprogram>())) {
+    if (isStub(declaration) || !(isClause || isa<EntryBody>(declaration) || isa<Subprogram>(declaration))) {
       fault = "a protected body can hold only subprograms and entry bodies";
     }
-  } else if (declaration.is<Entry>()) {
+  } else if (isa<Entry>(declaration)) {
     fault = "an entry can be declared only in the declaration of a task or protected unit";
-  } else if (declaration.is<EntryBody>()) {
+  } else if (isa<EntryBody>(declaration)) {
     fault = "an entry body is allowed only in a protected body";
   } else if (region == Region::kPackageSpecification && isBody) {
     fault = "a body is not allowed in a package declaration; move it to the package body";
@@ -167,9 +167,9 @@ Decl* Parser::parseObjectLike() {
   const std::size_t definitionStart = position();
   parseObjectDefinition(*object);
   if (at(kRenames)) {
-    const Expr* subtype = object->subtype->is<NotNull>() ? object->subtype->to<NotNull>().subtype : object->subtype;
-    if (object->isAliased || object->isConstant || object->initial != nullptr || subtype->is<Apply>() ||
-        subtype->is<ScalarConstraint>() || subtype->is<ArrayDefinition>()) {
+    const Expr* subtype = isa<NotNull>(object->subtype) ? cast<NotNull>(object->subtype)->subtype : object->subtype;
+    if (object->isAliased || object->isConstant || object->initial != nullptr || isa<Apply>(subtype) ||
+        isa<ScalarConstraint>(subtype) || isa<ArrayDefinition>(subtype)) {
       reject(spanFrom(definitionStart), "a renaming takes only a subtype name or an access definition");
     }
     return parseObjectRenaming(Renamed::kObject, names, object->subtype);

@@ -200,7 +200,7 @@ const Expr* Parser::parseParenthesized() {
 // For the places where the parentheses belong to the surrounding syntax.
 const Expr* Parser::parseWithoutParentheses() {
   const Expr* expression = parseParenthesized();
-  return expression->is<Parenthesized>() ? expression->to<Parenthesized>().operand : expression;
+  return isa<Parenthesized>(expression) ? cast<Parenthesized>(expression)->operand : expression;
 }
 
 const Expr* Parser::parseAggregate(Association first, std::size_t start) {

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "frontend/syntax/grammar.h"
-#include "frontend/unicode.h"
+#include "support/unicode.h"
 
 namespace pada::syntax {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 constexpr auto kOperators = std::to_array<std::string_view>(
     {"and", "or", "xor", "=", "/=", "<", "<=", ">", ">=", "+", "-", "&", "*", "/", "mod", "rem", "**", "abs", "not"});
 
-bool isRange(const Expr& expr) { return expr.is<Range>() || expr.is<ScalarConstraint>(); }
+bool isRange(const Expr& expr) { return isa<Range>(expr) || isa<ScalarConstraint>(expr); }
 
 }  // namespace
 
@@ -26,7 +26,7 @@ const Name* Parser::makeName(Identifier identifier) {
 Identifier Parser::parseDesignator() {
   if (!at(kString)) return expectIdentifier();
   const Expr& literal = *advance().literal;
-  const std::string key = foldCase(literal.to<String>().bytes);
+  const std::string key = foldCase(cast<String>(literal).bytes);
   if (std::ranges::find(kOperators, key) == kOperators.end()) {
     reject(literal.span, fmt::format("{} is not an operator symbol", literal.span.text()));
   }
@@ -119,7 +119,7 @@ Association Parser::parseAssociation() {
   if (at(kFor) && at(kIdentifier, 1)) failUnsupported(here(), "iterated component associations (Ada 2022)");
   if (at(kBox)) return {{}, parseBoxOr(&Parser::parseExpression)};
   Exprs choices = parseChoices();
-  if (choices.size() == 1 && !at(kArrow) && !choices.front()->is<Others>()) return {{}, choices.front()};
+  if (choices.size() == 1 && !at(kArrow) && !isa<Others>(choices.front())) return {{}, choices.front()};
   expect(kArrow);
   // In a pragma, these reserved words can stand for the attributes of the same names (RM 2.8).
   if (atAny({kAccess, kDelta, kDigits, kMod})) return {std::move(choices), makeName(advanceAsIdentifier())};
@@ -138,13 +138,13 @@ void Parser::checkAssociations(const Associations& associations, ListKind kind) 
 
     const bool mayBeBox =
         isNamed ? kind != ListKind::kArguments : kind == ListKind::kFormalPackage && associations.size() == 1;
-    if (value.is<Box>() && !mayBeBox) reject(value.span, "'<>' is not allowed here");
+    if (isa<Box>(value) && !mayBeBox) reject(value.span, "'<>' is not allowed here");
     if (isRange(value) && kind != ListKind::kArguments) reject(value.span, "a range cannot be a value; expected '=>'");
     checkOthers(association.choices, &association == &associations.back());
     if (kind == ListKind::kAggregate) continue;
     for (const Expr* choice : association.choices) {
-      const bool isSelector = choice->is<Name>() || choice->is<String>() || choice->is<Attribute>();
-      if (!isSelector && !(choice->is<Others>() && kind == ListKind::kFormalPackage && value.is<Box>())) {
+      const bool isSelector = isa<Name>(choice) || isa<String>(choice) || isa<Attribute>(choice);
+      if (!isSelector && !(isa<Others>(choice) && kind == ListKind::kFormalPackage && isa<Box>(value))) {
         reject(choice->span, "expected the name of a parameter or discriminant before '=>'");
       }
     }
@@ -179,7 +179,7 @@ const Expr* Parser::parseChoice() {
 
 void Parser::checkOthers(const Exprs& choices, bool isLast) {
   for (const Expr* choice : choices) {
-    if (!choice->is<Others>()) continue;
+    if (!isa<Others>(choice)) continue;
     if (choices.size() > 1) {
       reject(choice->span, "'others' must be the only choice in its list");
     } else if (!isLast) {

@@ -7,8 +7,8 @@ namespace pada::syntax {
 
 UnitName Parser::parseUnitName(Region region) {
   const Expr* name = parseExpandedName();
-  const auto* selected = name->as<Selected>();
-  if (selected == nullptr) return {nullptr, name->to<Name>().identifier};
+  const auto* selected = dyn_cast<Selected>(name);
+  if (selected == nullptr) return {nullptr, cast<Name>(name)->identifier};
   if (region != Region::kLibrary) reject(name->span, "only a library unit can have a parent in its name");
   return {selected->prefix, selected->selector};
 }
@@ -249,8 +249,8 @@ Decl* Parser::parseGeneric(Region region) {
     return parseRenaming(Renamed::kGeneric, parseUnitName(region));
   }
   generic->unit = parseDeclaration(region);
-  const auto* subprogram = generic->unit->as<Subprogram>();
-  if (subprogram != nullptr ? subprogram->form != SubprogramForm::kDeclaration : !generic->unit->is<Package>()) {
+  const auto* subprogram = dyn_cast<Subprogram>(generic->unit);
+  if (subprogram != nullptr ? subprogram->form != SubprogramForm::kDeclaration : !isa<Package>(generic->unit)) {
     reject(generic->unit->span, "generic formals must be followed by the declaration of a package or subprogram");
   }
   return generic;

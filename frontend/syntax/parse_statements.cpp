@@ -167,7 +167,7 @@ Stmt* Parser::parseAssignmentOrCall() {
     return assignment;
   }
   if (at(kEqual)) fail(here(), "'=' compares; to assign, write ':='");
-  if (name->is<Qualified>()) failUnsupported(name->span, "machine code insertions");
+  if (isa<Qualified>(name)) failUnsupported(name->span, "machine code insertions");
   auto* call = make<CallStmt>();
   call->call = name;
   return call;
@@ -314,8 +314,8 @@ SelectStmt::Alternative Parser::parseSelectAlternative() {
   if (accept(kWhen)) alternative.guard = parseExpressionBefore(kArrow);
   skipPragmas();
   alternative.statements = parseStatements();
-  if (!alternative.statements.empty() && alternative.statements.front()->is<TerminateStmt>()) {
-    std::erase_if(alternative.statements, [](const Stmt* statement) { return statement->is<PragmaStmt>(); });
+  if (!alternative.statements.empty() && isa<TerminateStmt>(alternative.statements.front())) {
+    std::erase_if(alternative.statements, [](const Stmt* statement) { return isa<PragmaStmt>(statement); });
   }
   return alternative;
 }

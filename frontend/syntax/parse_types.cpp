@@ -7,14 +7,14 @@ namespace pada::syntax {
 namespace {
 
 bool isRangeAttribute(const Expr& expr) {
-  const auto* attribute = (expr.is<Apply>() ? expr.to<Apply>().prefix : &expr)->as<Attribute>();
+  const auto* attribute = dyn_cast<Attribute>((isa<Apply>(expr) ? cast<Apply>(expr).prefix : &expr));
   return attribute != nullptr && attribute->designator.key == "range";
 }
 
-bool isBox(const Expr* expr) { return expr != nullptr && expr->is<Box>(); }
+bool isBox(const Expr* expr) { return expr != nullptr && isa<Box>(expr); }
 
 bool isUnconstrainedIndex(const Expr* index) {
-  return index->is<ScalarConstraint>() && isBox(index->to<ScalarConstraint>().range);
+  return isa<ScalarConstraint>(index) && isBox(cast<ScalarConstraint>(index)->range);
 }
 
 // Whether the reserved words before `record`, `private`, `new` or `interface` suit that form.
@@ -70,7 +70,7 @@ const Expr* Parser::parseConstraint(const Expr* mark, std::size_t start) {
 const Expr* Parser::parseRange() {
   const std::size_t start = position();
   const Expr* range = parseRangeFrom(parseSimpleExpression(), start);
-  if (!range->is<Range>() && !isRangeAttribute(*range)) failExpected("'..'");
+  if (!isa<Range>(range) && !isRangeAttribute(*range)) failExpected("'..'");
   return range;
 }
 
@@ -292,7 +292,7 @@ ComponentList Parser::parseRecordDefinition(std::size_t start) {
 ComponentList Parser::parseComponentList() {
   ComponentList list;
   list.items = parseDeclarations(Region::kComponentList);
-  const bool hasComponents = std::ranges::any_of(list.items, [](const Decl* item) { return item->is<Object>(); });
+  const bool hasComponents = std::ranges::any_of(list.items, [](const Decl* item) { return isa<Object>(item); });
   if (at(kCase)) {
     attemptItem([&] { parseVariantPart(list); });
   } else if (at(kNull)) {
@@ -303,7 +303,7 @@ ComponentList Parser::parseComponentList() {
     complain(here(), "expected a component; write 'null;' if there is none");
   }
   for (const Decl* item : parseDeclarations(Region::kComponentList)) {
-    if (item->is<Object>()) complain(item->span, "a component cannot follow a variant part or 'null'");
+    if (isa<Object>(item)) complain(item->span, "a component cannot follow a variant part or 'null'");
     list.items.push_back(item);
   }
   return list;
@@ -314,7 +314,7 @@ void Parser::parseVariantPart(ComponentList& list) {
   const Construct construct(*this, position(), kCase);
   expect(kCase);
   const Expr* discriminant = parseExpressionBefore(kIs);
-  if (const auto* name = discriminant->as<Name>()) {
+  if (const auto* name = dyn_cast<Name>(discriminant)) {
     list.discriminant = name->identifier;
   } else {
     report(discriminant->span, "expected the name of a discriminant");

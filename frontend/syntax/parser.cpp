@@ -38,7 +38,7 @@ Compilation Parser::parseCompilation() {
       }
     }
     for (const Decl* item : context) {
-      if (item->is<Pragma>()) continue;
+      if (isa<Pragma>(item)) continue;
       report(item->span, "a context clause must be followed by a compilation unit");
       break;
     }
@@ -85,14 +85,14 @@ Unit* Parser::parseUnit(Decls context) {
 
 void Parser::checkLibraryItem(const Unit& unit) {
   const Decl& item = *unit.item;
-  const auto* subprogram = item.as<Subprogram>();
+  const auto* subprogram = dyn_cast<Subprogram>(&item);
   if (unit.separateFrom != nullptr) {
     if (!isProperBody(item)) reject(item.span, "a subunit must be a body");
-  } else if (item.is<Concurrent>() || item.is<ConcurrentBody>()) {
+  } else if (isa<Concurrent>(item) || isa<ConcurrentBody>(item)) {
     reject(item.span, "a task or protected unit cannot be a library unit; declare it in a package or subprogram");
   } else if (!unitNameOf(item) || isStub(item)) {
     reject(item.span, "a library unit must be a package, a subprogram or a generic");
-  } else if (unit.isPrivate && item.is<PackageBody>()) {
+  } else if (unit.isPrivate && isa<PackageBody>(item)) {
     complain(item.span, "a package body cannot be private");
   } else if (subprogram != nullptr && subprogram->form != SubprogramForm::kDeclaration &&
              subprogram->form != SubprogramForm::kBody && subprogram->form != SubprogramForm::kRenaming) {

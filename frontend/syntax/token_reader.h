@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "frontend/diagnostics.h"
+#include "frontend/diagnostics/diagnostics.h"
 #include "frontend/syntax/token.h"
 
 namespace pada::syntax {

@@ -4,8 +4,9 @@
 namespace pada::syntax {
 
 std::string dottedKey(const Expr& name) {
-  if (const auto* selected = name.as<Selected>()) return dottedKey(UnitName{selected->prefix, selected->selector});
-  return name.is<Name>() ? std::string(name.to<Name>().identifier.key) : "";
+  if (const auto* selected = dyn_cast<Selected>(&name))
+    return dottedKey(UnitName{selected->prefix, selected->selector});
+  return isa<Name>(name) ? std::string(cast<Name>(name).identifier.key) : "";
 }
 
 std::string dottedKey(const UnitName& name) {
@@ -24,15 +25,15 @@ Span spanOf(const UnitName& name) {
 
 std::optional<UnitName> unitNameOf(const Decl& declaration) {
   switch (declaration.kind) {
-    case DeclKind::kSubprogram: return declaration.to<Subprogram>().name;
-    case DeclKind::kPackage: return declaration.to<Package>().name;
-    case DeclKind::kPackageBody: return declaration.to<PackageBody>().name;
-    case DeclKind::kGeneric: return unitNameOf(*declaration.to<Generic>().unit);
-    case DeclKind::kInstance: return declaration.to<Instance>().name;
-    case DeclKind::kConcurrent: return UnitName{nullptr, declaration.to<Concurrent>().name};
-    case DeclKind::kConcurrentBody: return UnitName{nullptr, declaration.to<ConcurrentBody>().name};
+    case DeclKind::kSubprogram: return cast<Subprogram>(declaration).name;
+    case DeclKind::kPackage: return cast<Package>(declaration).name;
+    case DeclKind::kPackageBody: return cast<PackageBody>(declaration).name;
+    case DeclKind::kGeneric: return unitNameOf(*cast<Generic>(declaration).unit);
+    case DeclKind::kInstance: return cast<Instance>(declaration).name;
+    case DeclKind::kConcurrent: return UnitName{nullptr, cast<Concurrent>(declaration).name};
+    case DeclKind::kConcurrentBody: return UnitName{nullptr, cast<ConcurrentBody>(declaration).name};
     case DeclKind::kRenaming: {
-      const auto& renaming = declaration.to<Renaming>();
+      const auto& renaming = cast<Renaming>(declaration);
       if (renaming.what == Renamed::kPackage || renaming.what == Renamed::kGeneric) return renaming.name;
       return std::nullopt;
     }
@@ -41,14 +42,14 @@ std::optional<UnitName> unitNameOf(const Decl& declaration) {
 }
 
 bool isProperBody(const Decl& declaration) {
-  if (const auto* subprogram = declaration.as<Subprogram>()) return subprogram->form == SubprogramForm::kBody;
-  return (declaration.is<PackageBody>() || declaration.is<ConcurrentBody>()) && !isStub(declaration);
+  if (const auto* subprogram = dyn_cast<Subprogram>(&declaration)) return subprogram->form == SubprogramForm::kBody;
+  return (isa<PackageBody>(declaration) || isa<ConcurrentBody>(declaration)) && !isStub(declaration);
 }
 
 bool isStub(const Decl& declaration) {
-  if (const auto* subprogram = declaration.as<Subprogram>()) return subprogram->form == SubprogramForm::kStub;
-  if (const auto* body = declaration.as<PackageBody>()) return body->isStub;
-  return declaration.is<ConcurrentBody>() && declaration.to<ConcurrentBody>().isStub;
+  if (const auto* subprogram = dyn_cast<Subprogram>(&declaration)) return subprogram->form == SubprogramForm::kStub;
+  if (const auto* body = dyn_cast<PackageBody>(&declaration)) return body->isStub;
+  return isa<ConcurrentBody>(declaration) && cast<ConcurrentBody>(declaration).isStub;
 }
 
 }  // namespace pada::syntax

@@ -1,7 +1,7 @@
 // The things that declarations name (RM 3.1). A declaration and its completion make one entity.
 #pragma once
 
-#include "frontend/arena.h"
+#include "frontend/node.h"
 #include "frontend/tree/types.h"
 
 namespace pada::semantics {

@@ -21,7 +21,7 @@ bool anyComponent(const Type& type, bool (Type::*property)() const) {
 }
 
 std::optional<Exact> valueOf(const Expr* bound) {
-  const auto* literal = bound->as<Literal>();
+  const auto* literal = dyn_cast<Literal>(bound);
   return literal != nullptr ? std::optional(literal->value) : std::nullopt;
 }
 

@@ -1,5 +1,5 @@
 // How diagnostics are printed.
-#include "frontend/diagnostics.h"
+#include "frontend/diagnostics/diagnostics.h"
 
 #include <gmock/gmock.h>
 

@@ -61,7 +61,7 @@ TEST(Parser, ReadsEveryFormOfType) {
       type K is synchronized new J and L with private;
       type L is task interface and M;)"));
   ASSERT_THAT(text.errors(), IsEmpty());
-  const auto type = [&](std::size_t index) -> const Type& { return text.body().declarations.at(index)->to<Type>(); };
+  const auto type = [&](std::size_t index) -> const Type& { return cast<Type>(*text.body().declarations.at(index)); };
   using enum TypeForm;
   const std::vector forms{kIncomplete, kEnumeration, kSigned, kModular, kFloat,   kFixed,
                           kArray,      kAccess,      kRecord, kPrivate, kDerived, kInterface};
@@ -70,7 +70,7 @@ TEST(Parser, ReadsEveryFormOfType) {
   EXPECT_EQ(type(3).aspects.at(0).mark.key, "size");
   EXPECT_EQ(show(type(6).definition), "(array (constrain i _ <>) (constrain j _ <>) of (not-null (access t _)))");
   EXPECT_EQ(show(type(7).definition), "(not-null (access _ t))");
-  EXPECT_EQ(type(8).components->variants.at(1).components.items.at(0)->to<Object>().names.size(), 2);
+  EXPECT_EQ(cast<Object>(type(8).components->variants.at(1).components.items.at(0))->names.size(), 2);
   EXPECT_TRUE(type(10).isSynchronized && type(10).isPrivateExtension && type(10).progenitors.size() == 1);
 }
 
@@ -87,17 +87,17 @@ TEST(Parser, TellsAnEntryFamilyFromParameters) {
       end P;)",
                                       "accept A (K); accept C (1) (X : N) do null; end C;"));
   ASSERT_THAT(text.errors(), IsEmpty());
-  const auto& task = text.body().declarations.at(0)->to<Concurrent>();
-  EXPECT_EQ(show(task.visiblePart.at(0)->to<Entry>().family), "k");
-  EXPECT_EQ(task.visiblePart.at(1)->to<Entry>().family, nullptr);
-  EXPECT_EQ(task.visiblePart.at(1)->to<Entry>().profile.parameters.at(0).mode, Mode::kInOut);
-  EXPECT_EQ(show(task.privatePart.at(0)->to<Entry>().family), "(.. 1 2)");
-  const auto& entry = text.body().declarations.at(1)->to<ConcurrentBody>().body.declarations.at(0)->to<EntryBody>();
+  const auto& task = cast<Concurrent>(*text.body().declarations.at(0));
+  EXPECT_EQ(show(cast<Entry>(task.visiblePart.at(0))->family), "k");
+  EXPECT_EQ(cast<Entry>(task.visiblePart.at(1))->family, nullptr);
+  EXPECT_EQ(cast<Entry>(task.visiblePart.at(1))->profile.parameters.at(0).mode, Mode::kInOut);
+  EXPECT_EQ(show(cast<Entry>(task.privatePart.at(0))->family), "(.. 1 2)");
+  const auto& entry = cast<EntryBody>(*cast<ConcurrentBody>(text.body().declarations.at(1))->body.declarations.at(0));
   EXPECT_EQ(entry.index.key, "i");
-  EXPECT_TRUE(entry.body.handled.statements.at(0)->to<RequeueStmt>().withAbort);
+  EXPECT_TRUE(cast<RequeueStmt>(entry.body.handled.statements.at(0))->withAbort);
   const Stmts& accepts = text.body().handled.statements;
-  EXPECT_EQ(show(accepts.at(0)->to<AcceptStmt>().index), "k");
-  EXPECT_EQ(accepts.at(1)->to<AcceptStmt>().profile.parameters.size(), 1);
+  EXPECT_EQ(show(cast<AcceptStmt>(accepts.at(0))->index), "k");
+  EXPECT_EQ(cast<AcceptStmt>(accepts.at(1))->profile.parameters.size(), 1);
 }
 
 TEST(Parser, ReadsSelectStatements) {
@@ -105,12 +105,12 @@ TEST(Parser, ReadsSelectStatements) {
       select when A => accept E; null; or pragma List (On); terminate; else null; end select;
       select delay until T; then abort P; end select;)"));
   ASSERT_THAT(text.errors(), IsEmpty());
-  const auto& selective = text.body().handled.statements.at(0)->to<SelectStmt>();
+  const auto& selective = cast<SelectStmt>(*text.body().handled.statements.at(0));
   EXPECT_EQ(show(selective.alternatives.at(0).guard), "a");
-  EXPECT_TRUE(selective.alternatives.at(1).statements.at(0)->is<TerminateStmt>());
+  EXPECT_TRUE(isa<TerminateStmt>(selective.alternatives.at(1).statements.at(0)));
   EXPECT_EQ(selective.elsePart.size(), 1);
-  const auto& asynchronous = text.body().handled.statements.at(1)->to<SelectStmt>();
-  EXPECT_TRUE(asynchronous.alternatives.at(0).statements.at(0)->to<DelayStmt>().until);
+  const auto& asynchronous = cast<SelectStmt>(*text.body().handled.statements.at(1));
+  EXPECT_TRUE(cast<DelayStmt>(asynchronous.alternatives.at(0).statements.at(0))->until);
   EXPECT_EQ(asynchronous.abortablePart.at(0)->span.text(), "P;");
 }
 
@@ -124,22 +124,22 @@ TEST(Parser, ReadsGenericFormals) {
          with package Q is new G (A, others => <>);
       procedure Parent.Child with Pre'Class => X;)");
   ASSERT_THAT(text.errors(), IsEmpty());
-  const auto& generic = text.compilation().units.at(0)->item->to<Generic>();
-  EXPECT_EQ(generic.formals.at(0)->to<Object>().mode, Mode::kInOut);
-  EXPECT_EQ(generic.formals.at(1)->to<Type>().form, TypeForm::kFormalDiscrete);
-  EXPECT_EQ(show(generic.formals.at(2)->to<Type>().digits), "<>");
-  EXPECT_EQ(show(generic.formals.at(3)->to<Subprogram>().expression), "<>");
-  EXPECT_EQ(generic.formals.at(4)->to<Subprogram>().form, SubprogramForm::kNull);
-  EXPECT_EQ(generic.formals.at(5)->to<Instance>().actuals.size(), 2);
-  EXPECT_EQ(show(generic.unit->to<Subprogram>().name.parent), "parent");
+  const auto& generic = cast<Generic>(*text.compilation().units.at(0)->item);
+  EXPECT_EQ(cast<Object>(generic.formals.at(0))->mode, Mode::kInOut);
+  EXPECT_EQ(cast<Type>(generic.formals.at(1))->form, TypeForm::kFormalDiscrete);
+  EXPECT_EQ(show(cast<Type>(generic.formals.at(2))->digits), "<>");
+  EXPECT_EQ(show(cast<Subprogram>(generic.formals.at(3))->expression), "<>");
+  EXPECT_EQ(cast<Subprogram>(generic.formals.at(4))->form, SubprogramForm::kNull);
+  EXPECT_EQ(cast<Instance>(generic.formals.at(5))->actuals.size(), 2);
+  EXPECT_EQ(show(cast<Subprogram>(generic.unit)->name.parent), "parent");
   EXPECT_TRUE(generic.unit->aspects.at(0).isClassWide);
 }
 
 TEST(Parser, ReadsObsolescentRepresentationClauses) {
   const ParsedText text(procedureWith("for X use at A; for R use record at mod 8; C at 0 range 0 .. 7; end record;"));
   ASSERT_THAT(text.errors(), IsEmpty());
-  EXPECT_EQ(show(text.body().declarations.at(0)->to<Representation>().target), "x'address");
-  EXPECT_EQ(text.body().declarations.at(1)->to<Representation>().value, nullptr);
+  EXPECT_EQ(show(cast<Representation>(text.body().declarations.at(0))->target), "x'address");
+  EXPECT_EQ(cast<Representation>(text.body().declarations.at(1))->value, nullptr);
 }
 
 TEST(Parser, SplitsAFileIntoUnits) {
@@ -148,9 +148,9 @@ TEST(Parser, SplitsAFileIntoUnits) {
   ASSERT_THAT(text.errors(), IsEmpty());
   const auto& units = text.compilation().units;
   ASSERT_EQ(units.size(), 2);
-  EXPECT_TRUE(units[0]->isPrivate && units[0]->context.at(0)->to<With>().isLimited);
+  EXPECT_TRUE(units[0]->isPrivate && cast<With>(units[0]->context.at(0))->isLimited);
   EXPECT_EQ(show(units[1]->separateFrom), "d.e");
-  EXPECT_EQ(units[1]->context.at(0)->to<Pragma>().name.key, "last");
+  EXPECT_EQ(cast<Pragma>(units[1]->context.at(0))->name.key, "last");
   EXPECT_EQ(ParsedText("pragma Alone;").compilation().units.at(0)->item, nullptr);
 }
 

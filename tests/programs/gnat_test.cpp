@@ -31,7 +31,7 @@ std::string mainFileOf(const std::string& path) {
   std::string name;
   for (const syntax::Unit* unit : library.givenUnits()) {
     const auto* body =
-        unit->item != nullptr && unit->separateFrom == nullptr ? unit->item->as<syntax::Subprogram>() : nullptr;
+        unit->item != nullptr && unit->separateFrom == nullptr ? dyn_cast<syntax::Subprogram>(unit->item) : nullptr;
     if (body != nullptr && body->profile.parameters.empty() && body->profile.result == nullptr) name = fullName(*unit);
   }
   std::ranges::replace(name, '.', '-');

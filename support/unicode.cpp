@@ -1,5 +1,5 @@
 // Decoding, encoding and case folding, over LLVM's Unicode tables.
-#include "frontend/unicode.h"
+#include "support/unicode.h"
 
 #include <llvm/Support/ConvertUTF.h>
 #include <llvm/Support/Unicode.h>

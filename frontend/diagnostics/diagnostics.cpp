@@ -1,5 +1,5 @@
 // Orders and prints diagnostics. What is printed is valid UTF-8 without control characters, whatever the source holds.
-#include "frontend/diagnostics.h"
+#include "frontend/diagnostics/diagnostics.h"
 
 #include <llvm/Support/Unicode.h>
 
@@ -11,7 +11,7 @@
 #include <tuple>
 
 #include "frontend/limits.h"
-#include "frontend/unicode.h"
+#include "support/unicode.h"
 
 namespace pada {
 namespace {
@@ -122,11 +122,14 @@ std::vector<const Diagnostic*> inSourceOrder(const std::deque<Diagnostic>& diagn
   return ordered;
 }
 
+thread_local Span placeBeingCompiled;
+
 }  // namespace
 
-Diagnostic& Diagnostics::add(Severity severity, Span span, std::string text) {
+Diagnostic& Diagnostics::add(std::string_view name, Severity severity, Span span, std::string text) {
   if (severity == Severity::kError) ++errorCount_;
-  return diagnostics_.emplace_back(Diagnostic{severity, span, std::move(text), {}});
+  return diagnostics_.emplace_back(
+      Diagnostic{.name = name, .severity = severity, .span = span, .text = std::move(text)});
 }
 
 void Diagnostics::absorb(Diagnostics&& other) {
@@ -153,9 +156,22 @@ std::string Diagnostics::render(bool useColor) const {
   return printer.take();
 }
 
+Compiling::Compiling(Span span) : outer_(placeBeingCompiled) {
+  if (span.file != nullptr) placeBeingCompiled = span;
+}
+
+Compiling::~Compiling() { placeBeingCompiled = outer_; }
+
+void printLineBeingCompiled() {
+  if (placeBeingCompiled.file == nullptr) return;
+  Printer printer(false);
+  printer.print(placeBeingCompiled, kNoteLabel, "this was being compiled");
+  std::fputs(printer.take().c_str(), stderr);
+}
+
 void internalError(Span span, std::string_view what) {
   Printer printer(false);
-  printer.print(span, {"internal error", ""}, what);
+  printer.print(span.file != nullptr ? span : placeBeingCompiled, {"internal error", ""}, what);
   std::fputs(printer.take().c_str(), stderr);
   std::abort();
 }

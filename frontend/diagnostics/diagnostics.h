@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "frontend/diagnostics/internal_error.h"
+#include "frontend/diagnostics/names.h"
 #include "frontend/source.h"
 
 namespace pada {
@@ -21,6 +23,7 @@ struct Diagnostic {
     std::string text;
   };
 
+  std::string_view name;
   Severity severity;
   Span span;
   std::string text;
@@ -37,14 +40,28 @@ struct Diagnostic {
 class Diagnostics {
  public:
   template <typename... Arguments>
+  Diagnostic& error(DiagnosticName name, Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    return add(name.text(), Severity::kError, span, fmt::format(format, std::forward<Arguments>(arguments)...));
+  }
+  template <typename... Arguments>
+  Diagnostic& warning(DiagnosticName name, Span span, fmt::format_string<Arguments...> format,
+                      Arguments&&... arguments) {
+    return add(name.text(), Severity::kWarning, span, fmt::format(format, std::forward<Arguments>(arguments)...));
+  }
+  // Legal Ada that Pada lacks.
+  Diagnostic& unsupported(DiagnosticName name, Span span, std::string_view feature) {
+    return error(name, span, "not supported: {}", feature);
+  }
+
+  // Lexical and syntax errors share one name.
+  template <typename... Arguments>
   Diagnostic& error(Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-    return add(Severity::kError, span, fmt::format(format, std::forward<Arguments>(arguments)...));
+    return add("syntax", Severity::kError, span, fmt::format(format, std::forward<Arguments>(arguments)...));
   }
   template <typename... Arguments>
   Diagnostic& warning(Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-    return add(Severity::kWarning, span, fmt::format(format, std::forward<Arguments>(arguments)...));
+    return add("syntax", Severity::kWarning, span, fmt::format(format, std::forward<Arguments>(arguments)...));
   }
-  // Legal Ada that Pada lacks.
   Diagnostic& unsupported(Span span, std::string_view feature) { return error(span, "not supported: {}", feature); }
 
   // Takes over what was held back in `other`.
@@ -55,13 +72,10 @@ class Diagnostics {
   [[nodiscard]] std::string render(bool useColor) const;
 
  private:
-  Diagnostic& add(Severity severity, Span span, std::string text);
+  Diagnostic& add(std::string_view name, Severity severity, Span span, std::string text);
 
   std::deque<Diagnostic> diagnostics_;
   std::size_t errorCount_ = 0;
 };
-
-// A broken invariant of the compiler itself. It stops the process, in release builds too.
-[[noreturn]] void internalError(Span span, std::string_view what);
 
 }  // namespace pada
