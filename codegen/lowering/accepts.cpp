@@ -98,7 +98,7 @@ void lowerAcceptBody(Emitter& e, const tree::Accept& accept, const tree::Handled
 
 }  // namespace
 
-Value* serveCall(Emitter& e, llvm::ArrayRef<tree::Object*> formals, Value* parameters,
+Value* serveCall(Emitter& e, llvm::ArrayRef<const tree::Object*> formals, Value* parameters,
                  llvm::function_ref<void()> body) {
   auto& b = e.builder;
   llvm::StructType* type = parameterBlockOf(e, formals);

@@ -24,7 +24,7 @@ bool isPassedByValue(const tree::Object& parameter) {
   return parameter.mode == Mode::kIn && parameter.subtype->shape().isElementary() && !parameter.isAliased;
 }
 
-llvm::SmallVector<llvm::Type*> parameterTypes(Emitter& e, llvm::ArrayRef<tree::Object*> parameters) {
+llvm::SmallVector<llvm::Type*> parameterTypes(Emitter& e, llvm::ArrayRef<const tree::Object*> parameters) {
   llvm::SmallVector<llvm::Type*> types;
   for (const tree::Object* parameter : parameters) {
     const tree::Subtype& subtype = *parameter->subtype;
@@ -241,11 +241,11 @@ llvm::FunctionType* signatureOf(Emitter& e, const tree::Subprogram& subprogram, 
   return llvm::FunctionType::get(returned, types, false);
 }
 
-llvm::StructType* parameterBlockOf(Emitter& e, llvm::ArrayRef<tree::Object*> parameters) {
+llvm::StructType* parameterBlockOf(Emitter& e, llvm::ArrayRef<const tree::Object*> parameters) {
   return llvm::StructType::get(e.module.getContext(), parameterTypes(e, parameters));
 }
 
-void bindParameters(Emitter& e, llvm::ArrayRef<tree::Object*> parameters, llvm::ArrayRef<Value*> values) {
+void bindParameters(Emitter& e, llvm::ArrayRef<const tree::Object*> parameters, llvm::ArrayRef<Value*> values) {
   const auto* next = values.begin();
   for (const tree::Object* parameter : parameters) {
     if (isPassedByValue(*parameter)) {
@@ -268,7 +268,7 @@ void bindParameters(Emitter& e, llvm::ArrayRef<tree::Object*> parameters, llvm::
 }
 
 Arguments evaluateArguments(Emitter& e, const tree::Call& call) {
-  const std::vector<tree::Object*>& parameters = profileOf(call).parameters;
+  const std::vector<const tree::Object*>& parameters = profileOf(call).parameters;
   const Destiny ofActuals(e, nullptr);
   Arguments arguments;
   if (call.takesTagFromContext) arguments.controllingObject = e.now.controllingObject;

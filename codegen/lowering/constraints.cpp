@@ -83,7 +83,7 @@ void checkParentConstraints(Emitter& e, const tree::Type& type) {
 void bindConstraint(Emitter& e, const tree::Subtype& subtype) {
   const tree::Subtype* constraint = subtype.constraint();
   const tree::Type& type = *constrainedSubtype(constraint != nullptr ? *constraint : subtype).type;
-  const std::vector<tree::Component*>& discriminants = type.discriminants();
+  const std::vector<const tree::Component*>& discriminants = type.discriminants();
   if (discriminants.empty()) return;
   for (std::size_t i = 0; i < discriminants.size(); ++i) {
     const tree::Subtype& own = *discriminants[i]->subtype;

@@ -50,7 +50,7 @@ Queue queueOf(Emitter& e, const tree::Callee& callee, Span span) {
   return {object, owner, e.at(queues, e.builder.CreateMul(index, e.bytes(sizeof(abi::EntryQueue)))), member};
 }
 
-Value* storeParameters(Emitter& e, llvm::ArrayRef<tree::Object*> formals, llvm::ArrayRef<Value*> values) {
+Value* storeParameters(Emitter& e, llvm::ArrayRef<const tree::Object*> formals, llvm::ArrayRef<Value*> values) {
   if (values.empty()) return e.null();
   llvm::StructType* type = parameterBlockOf(e, formals);
   Value* block = e.slotFor(type);
@@ -106,7 +106,7 @@ PreparedCall prepare(Emitter& e, const tree::Call& call) {
     for (const tree::Object* old : entry.oldValues) declareObject(e, *old);
   });
   const llvm::ArrayRef<Value*> values = prepared.arguments.values;
-  const llvm::ArrayRef<tree::Object*> formals = subprogram.parameters;
+  const llvm::ArrayRef<const tree::Object*> formals = subprogram.parameters;
   std::size_t objectParameters = 0;
   if (call.dispatches) {
     objectParameters = 1;

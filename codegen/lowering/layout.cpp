@@ -50,7 +50,7 @@ Value* layOut(Emitter& e, const tree::Type& type, const tree::Component* wanted)
   const std::uint64_t reads = e.discriminantReads;
   Value* offset = headerSize(e, type);
   for (const tree::Component* component :
-       llvm::concat<tree::Component* const>(std::as_const(shape.definer->ownDiscriminants), shape.components)) {
+       llvm::concat<const tree::Component* const>(std::as_const(shape.definer->ownDiscriminants), shape.components)) {
     offset = alignUp(e, offset, alignmentOf(*component->subtype->type));
     if (auto* constant = llvm::dyn_cast<llvm::ConstantInt>(offset);
         constant != nullptr && reads == e.discriminantReads) {

@@ -240,8 +240,8 @@ ResultMode resultModeOf(const tree::Subprogram& subprogram);
 bool resultTakesParentage(const tree::Subprogram& subprogram);
 bool isProtectedSubprogram(const tree::Subprogram& subprogram);
 llvm::FunctionType* signatureOf(Emitter& e, const tree::Subprogram& subprogram, bool withProtectedObject);
-llvm::StructType* parameterBlockOf(Emitter& e, llvm::ArrayRef<tree::Object*> parameters);
-void bindParameters(Emitter& e, llvm::ArrayRef<tree::Object*> parameters, llvm::ArrayRef<Value*> values);
+llvm::StructType* parameterBlockOf(Emitter& e, llvm::ArrayRef<const tree::Object*> parameters);
+void bindParameters(Emitter& e, llvm::ArrayRef<const tree::Object*> parameters, llvm::ArrayRef<Value*> values);
 Arguments evaluateArguments(Emitter& e, const tree::Call& call);
 void copyBack(Emitter& e, const Arguments& arguments);
 // Calls with evaluated arguments, the hidden ones for the result first, and returns the result if there is one.
@@ -327,6 +327,7 @@ abi::Wait waitFor(const tree::Delay& delay);
 void lowerRequeue(Emitter& e, const tree::Requeue& statement);
 void lowerSelectiveAccept(Emitter& e, const tree::SelectiveAccept& statement);
 // Binds the parameters, runs an entry body or accept body, and returns the status with which it ends.
-Value* serveCall(Emitter& e, llvm::ArrayRef<tree::Object*> formals, Value* parameters, llvm::function_ref<void()> body);
+Value* serveCall(Emitter& e, llvm::ArrayRef<const tree::Object*> formals, Value* parameters,
+                 llvm::function_ref<void()> body);
 
 }  // namespace pada::lowering

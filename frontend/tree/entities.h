@@ -24,7 +24,7 @@ enum class EntityKind : std::uint8_t {
   kLabel,
 };
 
-// Where in its region something is declared. Whoever sees one part sees those before it.
+// Where in its region something is declared.
 enum class Part : std::uint8_t { kVisible, kPrivate, kBody };
 
 struct Entity : Node<EntityKind> {
@@ -34,8 +34,8 @@ struct Entity : Node<EntityKind> {
   semantics::Region* region = nullptr;
   Part part = Part::kVisible;
   bool isLibraryUnit = false;
-  bool isBeingDeclared = false;   // It hides outer names, but may not be used yet (RM 8.3).
-  Entity* renamedUnit = nullptr;  // Of a package, generic or exception renaming.
+  bool isBeingDeclared = false;         // It hides outer names, but may not be used yet (RM 8.3).
+  const Entity* renamedUnit = nullptr;  // Of a package, generic or exception renaming.
 };
 
 enum class Mode : std::uint8_t { kIn, kInOut, kOut };
@@ -52,8 +52,8 @@ struct Object : NodeOf<Entity, EntityKind::kObject> {
   bool isLoopParameter = false;
   bool isConstant = false;
   bool isDeferred = false;
-  bool isAddressed = false;  // The prefix of 'Address somewhere.
-  bool isStatic = false;     // Its uses are replaced by `initial`, a literal.
+  mutable bool isAddressed = false;  // The prefix of 'Address somewhere.
+  bool isStatic = false;             // Its uses are replaced by `initial`, a literal.
   bool isAliased = false;
   bool isAtomic = false;
   bool isVolatile = false;
@@ -102,7 +102,7 @@ struct Condition {
 // Anything that is called or has a frame of its own.
 struct Subprogram : NodeOf<Entity, EntityKind::kSubprogram> {
   Role role = Role::kProcedure;
-  std::vector<Object*> parameters;
+  std::vector<const Object*> parameters;
   const Subtype* result = nullptr;
   const Body* body = nullptr;
   const Subprogram* enclosing = nullptr;  // Null at library level.
@@ -137,8 +137,8 @@ struct Subprogram : NodeOf<Entity, EntityKind::kSubprogram> {
   bool neverReturns = false;
   bool isInherited = false;
   bool isCompleted = false;
-  bool isCalled = false;
-  bool mayRequeue = false;
+  mutable bool isCalled = false;
+  mutable bool mayRequeue = false;
 
   // What a call that does not dispatch executes.
   [[nodiscard]] const Subprogram& implementation() const {
@@ -148,7 +148,7 @@ struct Subprogram : NodeOf<Entity, EntityKind::kSubprogram> {
 };
 
 struct SubtypeName : NodeOf<Entity, EntityKind::kSubtypeName> {
-  Subtype* subtype = nullptr;
+  const Subtype* subtype = nullptr;
 };
 
 struct Package : NodeOf<Entity, EntityKind::kPackage> {

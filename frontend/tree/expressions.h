@@ -118,6 +118,10 @@ enum class Operator : std::uint8_t {
   kAbs,
   kNot,
 };
+inline bool isRelational(Operator op) {
+  return op == Operator::kEqual || op == Operator::kNotEqual || op == Operator::kLess || op == Operator::kLessOrEqual ||
+         op == Operator::kGreater || op == Operator::kGreaterOrEqual;
+}
 struct Operation : NodeOf<Expr, ExprKind::kOperation> {
   Operator op = Operator::kAnd;
   bool rounds = false;         // A decimal product or quotient, which otherwise truncates.

@@ -154,7 +154,7 @@ struct Delay : NodeOf<Stmt, StmtKind::kDelay> {
 };
 struct Accept {
   Callee entry;
-  std::vector<Object*> parameters;
+  std::vector<const Object*> parameters;
   std::optional<HandledStatements> body;
 };
 // A lone accept statement is a selective accept with one alternative.

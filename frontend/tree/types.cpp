@@ -27,6 +27,11 @@ std::optional<Exact> valueOf(const Expr* bound) {
 
 }  // namespace
 
+bool Shape::takesTypeFromContext() const {
+  return is(TypeClass::kAnyString) || is(TypeClass::kAnyCharacter) || is(TypeClass::kAnyAggregate) ||
+         is(TypeClass::kAnyAccess) || is(TypeClass::kAnyFixed) || is(TypeClass::kAny);
+}
+
 Exact Shape::baseFirst() const {
   if (is(TypeClass::kFloat)) return -largestFloat(*this);
   if (!isSigned()) return 0;
@@ -41,8 +46,8 @@ Exact Shape::baseLast() const {
   return is(TypeClass::kFixed) ? last * small : last;
 }
 
-Shape& Type::shape() const {
-  Shape* shape = ownShape;
+const Shape& Type::shape() const {
+  const Shape* shape = &ownShape;
   while (shape->sameAs != nullptr) shape = shape->sameAs;
   return *shape;
 }
@@ -111,10 +116,14 @@ const Subtype* Subtype::constraint() const {
 }
 
 unsigned Subtype::digits() const {
-  return ownDigits != 0 ? ownDigits : parent != nullptr ? parent->digits() : shape().digits;
+  if (ownDigits != 0) return ownDigits;
+  return parent != nullptr ? parent->digits() : shape().digits;
 }
 
-Exact Subtype::delta() const { return ownDelta ? *ownDelta : parent != nullptr ? parent->delta() : shape().delta; }
+Exact Subtype::delta() const {
+  if (ownDelta) return *ownDelta;
+  return parent != nullptr ? parent->delta() : shape().delta;
+}
 
 unsigned Subtype::aft() const {
   unsigned places = 1;

@@ -63,8 +63,8 @@ struct Variant {
 
 struct Shape {
   TypeClass typeClass = TypeClass::kOpaque;
-  Shape* sameAs = nullptr;
-  Type* definer = nullptr;
+  const Shape* sameAs = nullptr;  // The shape of an untagged derived type is its parent's.
+  const Type* definer = nullptr;
 
   bool hasLayoutRequest = false;  // Pack, Component_Size or a record representation clause, which Pada does not follow.
 
@@ -74,10 +74,10 @@ struct Shape {
   unsigned bits = 0;
   bool isUniversal = false;
   bool isBoolean = false;
-  bool isCharacter = false;           // Has character literals.
-  Discrete count = 0;                 // Of enumeration values, or the modulus.
-  std::vector<Subprogram*> literals;  // Empty for Standard's character types.
-  std::vector<Discrete> codes;        // From an enumeration representation clause. Objects hold positions.
+  bool isCharacter = false;                 // Has character literals.
+  Discrete count = 0;                       // Of enumeration values, or the modulus.
+  std::vector<const Subprogram*> literals;  // Empty for Standard's character types.
+  std::vector<Discrete> codes;              // From an enumeration representation clause. Objects hold positions.
   unsigned digits = 0;
   Exact small;
   Exact delta;
@@ -91,19 +91,19 @@ struct Shape {
   bool volatileComponents = false;
 
   // Records and protected types. An extension lists only what it adds.
-  std::vector<Component*> components;
+  std::vector<const Component*> components;
 
   // Tasks and protected types.
   semantics::Region* members = nullptr;
-  std::vector<Subprogram*> entries;
-  Subprogram* taskBody = nullptr;
+  std::vector<const Subprogram*> entries;
+  const Subprogram* taskBody = nullptr;
   const Expr* priority = nullptr;
   const Expr* storageSize = nullptr;
   const Expr* cpu = nullptr;
 
   // Access types.
   const Subtype* designated = nullptr;
-  Subprogram* profile = nullptr;
+  const Subprogram* profile = nullptr;
   bool isAnonymous = false;
   bool isGeneral = false;
   bool isToConstant = false;
@@ -119,78 +119,12 @@ struct Shape {
   [[nodiscard]] bool isElementary() const { return isScalar() || isAccess(); }
   [[nodiscard]] bool isConcurrent() const { return is(TypeClass::kTask) || is(TypeClass::kProtected); }
   [[nodiscard]] bool isSigned() const { return is(TypeClass::kSigned) || is(TypeClass::kFixed); }
+  [[nodiscard]] bool takesTypeFromContext() const;
 
   // The base range of a scalar type.
   [[nodiscard]] Exact baseFirst() const;
   [[nodiscard]] Exact baseLast() const;
   [[nodiscard]] unsigned mantissaBits() const { return bits == 32 ? 24 : 53; }
-};
-
-// What clients of a package know about one of its private types (RM 7.3).
-struct PartialView {
-  bool isTagged = false;
-  bool isLimited = false;
-  bool hasKnownDiscriminants = false;
-  bool hasUnknownDiscriminants = false;
-  const Type* ancestor = nullptr;
-  bool awaitsFullView = true;
-};
-
-enum class Synchronization : std::uint8_t { kNone, kSynchronized, kTask, kProtected };
-
-struct Type {
-  std::string_view name;
-  std::string expandedName;  // Of a tagged type, in upper case.
-  Span span;
-  Shape* ownShape = nullptr;
-  Subtype* first = nullptr;
-  Subtype* base = nullptr;
-  semantics::Region* region = nullptr;
-  const Subprogram* enclosing = nullptr;  // Null at library level.
-  unsigned level = 0;                     // Of accessibility (RM 3.10.2).
-
-  const Subtype* parentSubtype = nullptr;
-  std::vector<const Type*> progenitors;
-  std::vector<Component*> ownDiscriminants;
-  std::vector<Subprogram*> primitives;
-  const Subprogram* equality = nullptr;  // A primitive "=" that the program declares.
-  const Expr* defaultValue = nullptr;    // Default_Value or Default_Component_Value.
-  std::optional<PartialView> partialView;
-  Type* classWide = nullptr;
-  const Type* specific = nullptr;  // Of a class-wide type.
-  std::optional<Discrete> specifiedSize;
-
-  Synchronization synchronization = Synchronization::kNone;  // Of an interface or a private extension.
-  bool isTagged = false;
-  bool isAbstract = false;
-  bool isInterface = false;
-  bool isDeclaredLimited = false;
-  bool isFormal = false;
-  bool isIncomplete = false;
-  bool hasUnknownDiscriminants = false;
-  bool isControlledRoot = false;
-  bool isExtended = false;  // By a record extension, after which it can get no more primitives (RM 13.14).
-  bool isAtomic = false;
-  bool isVolatile = false;
-
-  [[nodiscard]] Shape& shape() const;
-  [[nodiscard]] const Type* parent() const;
-  [[nodiscard]] const Type& specificType() const { return specific != nullptr ? *specific : *this; }
-  // The type, this or an ancestor, that declares the discriminants of this one.
-  [[nodiscard]] const Type& discriminantOwner() const;
-  [[nodiscard]] const std::vector<Component*>& discriminants() const { return discriminantOwner().ownDiscriminants; }
-  // The parent, if its components come before those of this type's shape.
-  [[nodiscard]] const Type* extended() const;
-  // Its discriminants have defaults, so assignment can change them.
-  [[nodiscard]] bool isMutable() const;
-  [[nodiscard]] bool descendsFrom(const Type& ancestor) const;
-  [[nodiscard]] bool isControlled() const;
-  [[nodiscard]] bool isLimited() const;
-  [[nodiscard]] bool mayContainTasks() const;
-  [[nodiscard]] bool needsFinalization() const;
-  [[nodiscard]] bool hasSubcomponentDefaults() const;
-  // Its objects do not hold the bits that a representation item asks for, so a program must not look at those.
-  [[nodiscard]] bool departsFromRepresentation() const;
 };
 
 struct Predicate {
@@ -211,14 +145,14 @@ struct Subtype {
   const Expr* high = nullptr;
   std::vector<const Subtype*> indexRanges;
   std::vector<const Expr*> discriminantValues;
-  std::vector<Predicate*> predicates;
+  std::vector<const Predicate*> predicates;
   const Object* rangePrefix = nullptr;  // A renaming that `low` and `high` share, so that `F (X)'Range` calls F once.
   unsigned ownDigits = 0;               // These two are from a digits or delta constraint (RM 3.5.9, J.3).
   std::optional<Exact> ownDelta;
   bool hasNullExclusion = false;
   bool isDeclared = false;  // By a declaration, which elaborates it. Otherwise the construct that holds it does.
 
-  [[nodiscard]] Shape& shape() const { return type->shape(); }
+  [[nodiscard]] const Shape& shape() const;
   // The nearest subtype that has a constraint of its own, or null.
   [[nodiscard]] const Subtype* constraint() const;
   [[nodiscard]] unsigned digits() const;
@@ -234,5 +168,92 @@ struct Subtype {
   [[nodiscard]] std::optional<Exact> knownLast() const;
   [[nodiscard]] std::optional<Interval> knownInterval() const;
 };
+
+// What clients of a package know about one of its private types (RM 7.3).
+struct PartialView {
+  bool isTagged = false;
+  bool isLimited = false;
+  bool hasKnownDiscriminants = false;
+  bool hasUnknownDiscriminants = false;
+  const Type* ancestor = nullptr;
+  bool awaitsFullView = true;
+};
+
+enum class Synchronization : std::uint8_t { kNone, kSynchronized, kTask, kProtected };
+
+// The aspects of RM 4.1.5, 4.1.6 and 5.5.1, which name declarations that come later.
+struct NamingAspects {
+  std::string_view implicitDereference;
+  std::string_view constantIndexing;
+  std::string_view variableIndexing;
+  std::string_view defaultIterator;
+};
+
+struct Type {
+  Type() = default;
+  Type(const Type&) = delete;
+  Type& operator=(const Type&) = delete;
+
+  // What the type's definition fills in. Readers use `shape()` and `first`.
+  Shape ownShape;
+  Subtype ownFirst;
+
+  std::string_view name;
+  std::string expandedName;  // Of a tagged type, in upper case.
+  Span span;
+  const Subtype* first = &ownFirst;
+  const Subtype* base = nullptr;
+  semantics::Region* region = nullptr;
+  const Subprogram* enclosing = nullptr;  // Null at library level.
+  unsigned level = 0;                     // Of accessibility (RM 3.10.2).
+
+  const Subtype* parentSubtype = nullptr;
+  std::vector<const Type*> progenitors;
+  std::vector<const Component*> ownDiscriminants;
+  std::vector<const Subprogram*> primitives;
+  const Subprogram* equality = nullptr;  // A primitive "=" that the program declares.
+  const Expr* defaultValue = nullptr;    // Default_Value or Default_Component_Value.
+  std::optional<PartialView> partialView;
+  const Type* classWide = nullptr;
+  const Type* specific = nullptr;  // Of a class-wide type.
+  std::optional<Discrete> specifiedSize;
+  std::optional<NamingAspects> namingAspects;
+
+  Synchronization synchronization = Synchronization::kNone;  // Of an interface or a private extension.
+  bool isTagged = false;
+  bool isAbstract = false;
+  bool isInterface = false;
+  bool isDeclaredLimited = false;
+  bool isFormal = false;
+  bool isIncomplete = false;
+  bool hasUnknownDiscriminants = false;
+  bool isControlledRoot = false;
+  bool isExtended = false;  // By a record extension, after which it can get no more primitives (RM 13.14).
+  bool isAtomic = false;
+  bool isVolatile = false;
+
+  [[nodiscard]] const Shape& shape() const;
+  [[nodiscard]] const Type* parent() const;
+  [[nodiscard]] const Type& specificType() const { return specific != nullptr ? *specific : *this; }
+  // The type, this or an ancestor, that declares the discriminants of this one.
+  [[nodiscard]] const Type& discriminantOwner() const;
+  [[nodiscard]] const std::vector<const Component*>& discriminants() const {
+    return discriminantOwner().ownDiscriminants;
+  }
+  // The parent, if its components come before those of this type's shape.
+  [[nodiscard]] const Type* extended() const;
+  // Its discriminants have defaults, so assignment can change them.
+  [[nodiscard]] bool isMutable() const;
+  [[nodiscard]] bool descendsFrom(const Type& ancestor) const;
+  [[nodiscard]] bool isControlled() const;
+  [[nodiscard]] bool isLimited() const;
+  [[nodiscard]] bool mayContainTasks() const;
+  [[nodiscard]] bool needsFinalization() const;
+  [[nodiscard]] bool hasSubcomponentDefaults() const;
+  // Its objects do not hold the bits that a representation item asks for, so a program must not look at those.
+  [[nodiscard]] bool departsFromRepresentation() const;
+};
+
+inline const Shape& Subtype::shape() const { return type->shape(); }
 
 }  // namespace pada::tree
