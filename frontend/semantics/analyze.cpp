@@ -49,8 +49,9 @@ const tree::Program* analyze(Library& library, const AnalysisOptions& options, A
   LibraryUnits units;
   Instances instances;
   Definitions definitions;
-  for (const AnalysisOptions::Definition& given : options.definitions)
+  for (const AnalysisOptions::Definition& given : options.definitions) {
     definitions.overrides.push_back({.definition = &given});
+  }
   ImpliedSyntax impliedSyntax;
   Place inStandard;
   Context cx{.library = library,

@@ -27,66 +27,66 @@ namespace {
 using syntax::Aspect;
 
 // These change nothing that a Pada program can observe, or only a layout that Pada chooses for itself.
-constexpr std::array<std::string_view, 39> kAspectsWithoutEffect{"inline",
-                                                                 "inline_always",
-                                                                 "no_inline",
+constexpr auto kAspectsWithoutEffect = std::to_array<std::string_view>({
+    "inline",
+    "inline_always",
+    "no_inline",
+    "pure",
+    "pure_function",
+    "preelaborate",
+    "preelaborable_initialization",
+    "elaborate_body",
+    "export",
+    "link_name",
+    "alignment",
+    "object_size",
+    "value_size",
+    "independent",
+    "independent_components",
+    "discard_names",
+    "external_tag",
+    "iterator_element",
+    "unreferenced",
+    "unmodified",
+    "warnings",
+    "obsolescent",
+    "spark_mode",
+    "global",
+    "depends",
+    "refined_global",
+    "refined_depends",
+    "abstract_state",
+    "refined_state",
+    "initializes",
+    "ghost",
+    "annotate",
+    "volatile_function",
+    "relative_deadline",
+    "dispatching_domain",
+    "exclusive_functions",
+    "machine_radix",
+    "remote_types",
+    "secondary_stack_size",
+});
 
-                                                                 "pure",
-                                                                 "pure_function",
-                                                                 "preelaborate",
-                                                                 "preelaborable_initialization",
-                                                                 "elaborate_body",
-                                                                 "export",
-                                                                 "link_name",
-
-                                                                 "alignment",
-
-                                                                 "object_size",
-                                                                 "value_size",
-
-                                                                 "independent",
-                                                                 "independent_components",
-                                                                 "discard_names",
-                                                                 "external_tag",
-                                                                 "iterator_element",
-                                                                 "unreferenced",
-                                                                 "unmodified",
-                                                                 "warnings",
-                                                                 "obsolescent",
-                                                                 "spark_mode",
-                                                                 "global",
-                                                                 "depends",
-                                                                 "refined_global",
-                                                                 "refined_depends",
-                                                                 "abstract_state",
-                                                                 "refined_state",
-                                                                 "initializes",
-                                                                 "ghost",
-                                                                 "annotate",
-                                                                 "volatile_function",
-                                                                 "relative_deadline",
-                                                                 "dispatching_domain",
-                                                                 "exclusive_functions",
-                                                                 "machine_radix",
-                                                                 "remote_types",
-                                                                 "secondary_stack_size"};
-
-constexpr std::array<std::string_view, 16> kUnsupportedAspects{"type_invariant",
-                                                               "invariant",
-                                                               "storage_pool",
-                                                               "default_storage_pool",
-                                                               "read",
-                                                               "write",
-                                                               "input",
-                                                               "output",
-                                                               "stream_size",
-                                                               "attach_handler",
-                                                               "interrupt_handler",
-                                                               "unchecked_union",
-                                                               "contract_cases",
-                                                               "max_entry_queue_length",
-                                                               "max_queue_length",
-                                                               "predicate_failure"};
+constexpr auto kUnsupportedAspects = std::to_array<std::string_view>({
+    "type_invariant",
+    "invariant",
+    "storage_pool",
+    "default_storage_pool",
+    "read",
+    "write",
+    "input",
+    "output",
+    "stream_size",
+    "attach_handler",
+    "interrupt_handler",
+    "unchecked_union",
+    "contract_cases",
+    "max_entry_queue_length",
+    "max_queue_length",
+    "predicate_failure",
+});
 
 // The type of a subtype or an object.
 Type* typeOf(const Entity& entity) {
@@ -183,8 +183,9 @@ void applyConvention(Context& cx, Entity& entity, const Aspect& aspect) {
                                .Default(Convention::kC);
   if (name != "intrinsic") return;
   subprogram->intrinsic = intrinsicNamed(entity.key);
-  if (subprogram->intrinsic == Intrinsic::kNone)
+  if (subprogram->intrinsic == Intrinsic::kNone) {
     cx.unsupported("unsupported-intrinsic", aspect.value->span, fmt::format("the intrinsic '{}'", entity.name));
+  }
 }
 
 void applyExternalName(Context& cx, Entity& entity, const Aspect& aspect) {
@@ -233,15 +234,16 @@ void applyPredicate(Context& cx, Entity& entity, const Aspect& aspect) {
   auto* unchecked = cx.arena.make<Subtype>(*name->subtype);
   const auto analyze = [&cx, name, predicate, unchecked, value = aspect.value] {
     const Inside inside(cx, newRegion(cx, Region::Kind::kLocal, nullptr));
-    Object& instance = newObject(cx, {name->key, name->span}, *unchecked->type->base);
+    Object& instance = newObject(cx, {.key = name->key, .span = name->span}, *unchecked->type->base);
     instance.isConstant = true;
     declareUnchecked(cx.region(), instance);
     predicate->instance = &instance;
     predicate->condition = resolveCondition(cx, *value);
     if (!predicate->isStatic || !unchecked->shape().isDiscrete()) return;
     predicate->values = valuesSatisfying(*predicate->condition, instance);
-    if (!predicate->values && !isError(predicate->condition->type()))
+    if (!predicate->values && !isError(predicate->condition->type())) {
       cx.error("predicate-not-static", value->span, "this is not a static predicate");
+    }
   };
   if (predicate->isStatic) {
     analyze();
@@ -254,8 +256,9 @@ void applyPredicate(Context& cx, Entity& entity, const Aspect& aspect) {
 void applyDefault(Context& cx, Entity& entity, const Aspect& aspect) {
   Type* type = isa<SubtypeName>(entity) ? typeOf(entity) : nullptr;
   const bool isOfComponents = aspect.mark.key == "default_component_value";
-  if (type == nullptr || !(isOfComponents ? type->shape().is(TypeClass::kArray) : type->shape().isScalar()))
+  if (type == nullptr || !(isOfComponents ? type->shape().is(TypeClass::kArray) : type->shape().isScalar())) {
     return misplaced(cx, entity, aspect);
+  }
   type->defaultValue = resolve(cx, *aspect.value, isOfComponents ? *type->shape().component : *type->first);
   requireStatic(cx, type->defaultValue, "a default value");
 }
@@ -303,8 +306,9 @@ void applySizeOrSmall(Context& cx, Entity& entity, const Aspect& aspect) {
   if (aspect.mark.key == "size") {
     type->specifiedSize = value->toDiscrete();
     const bool isMachineSize = *value == 16 || *value == 32 || *value == 64;
-    if (shape.definer == type && (shape.isDiscrete() || shape.is(TypeClass::kFixed)) && isMachineSize)
+    if (shape.definer == type && (shape.isDiscrete() || shape.is(TypeClass::kFixed)) && isMachineSize) {
       shape.bits = std::max(shape.bits, static_cast<unsigned>(value->toDiscrete()));
+    }
   } else if (shape.is(TypeClass::kFixed) && shape.definer == type && *value > 0 && *value <= shape.delta) {
     shape.small = *value;
     chooseFixedPointSize(cx, *type);
@@ -338,21 +342,25 @@ void applySynchronization(Context& cx, Entity& entity, const Aspect& aspect) {
   auto* procedure = dyn_cast<Subprogram>(&entity);
   const Type* type = procedure != nullptr ? procedure->controllingType : nullptr;
   if (type == nullptr || procedure->result != nullptr ||
-      (synchronizationOf(*type) == Synchronization::kNone && !type->shape().isConcurrent()))
+      (synchronizationOf(*type) == Synchronization::kNone && !type->shape().isConcurrent())) {
     return misplaced(cx, entity, aspect);
+  }
   procedure->mustBeEntry = nameGiven(aspect) == "by_entry";
   procedure->mustBeProtectedProcedure = nameGiven(aspect) == "by_protected_procedure";
   const auto differs = [&](const Subprogram* inherited) {
     return (inherited->mustBeEntry && !procedure->mustBeEntry) ||
            (inherited->mustBeProtectedProcedure && !procedure->mustBeProtectedProcedure);
   };
-  if (llvm::any_of(procedure->ancestors, differs))
+  if (llvm::any_of(procedure->ancestors, differs)) {
     cx.error("synchronization-not-inherited", aspect.value->span,
              "this must be the kind of synchronization that is inherited");
-  if (procedure->mustBeEntry && type->shape().isConcurrent())
+  }
+  if (procedure->mustBeEntry && type->shape().isConcurrent()) {
     cx.error("synchronization-not-entry", aspect.value->span, "'{}' is not an entry", procedure->name);
-  if (procedure->mustBeProtectedProcedure && synchronizationOf(*type) == Synchronization::kTask)
+  }
+  if (procedure->mustBeProtectedProcedure && synchronizationOf(*type) == Synchronization::kTask) {
     cx.error("task-with-protected-procedure", aspect.value->span, "a task cannot have a protected procedure");
+  }
 }
 
 void applyEnumerationCodes(Context& cx, const Type& type, const syntax::Aggregate& aggregate) {
@@ -413,8 +421,9 @@ bool applyAspect(Context& cx, Entity& entity, const Aspect& aspect) {
 
 void applyAspects(Context& cx, Entity& entity, const syntax::Decl& declaration) {
   for (const Aspect& aspect : declaration.aspects) {
-    if (!applyAspect(cx, entity, aspect))
+    if (!applyAspect(cx, entity, aspect)) {
       cx.warning("unknown-aspect", aspect.mark.span, "unknown aspect '{}' is ignored", aspect.mark.span.text());
+    }
   }
 }
 
@@ -430,7 +439,7 @@ void applyRepresentation(Context& cx, const syntax::Representation& clause) {
     cx.error("clause-not-local", name.span, "'{}' must be declared in the same list of declarations as this clause",
              name.span.text());
   } else if (attribute != nullptr) {
-    if (!applyAspect(cx, *entity, {attribute->designator, false, clause.value})) {
+    if (!applyAspect(cx, *entity, {.mark = attribute->designator, .value = clause.value})) {
       cx.error("attribute-not-specifiable", attribute->designator.span, "'{} cannot be specified",
                attribute->designator.span.text());
     }

@@ -32,8 +32,9 @@ bool requiresBody(const Entity& entity) {
         subprogram->role == Role::kEntry && subprogram->concurrentType->shape().is(TypeClass::kTask);
     return !subprogram->isCompleted && !subprogram->isAbstract && !isTaskEntry;
   }
-  if (const auto* generic = dyn_cast<Generic>(&entity))
+  if (const auto* generic = dyn_cast<Generic>(&entity)) {
     return generic->source->body == nullptr && requiresBody(*generic->source->unit);
+  }
   if (const auto* package = dyn_cast<Package>(&entity)) {
     return !package->hasBody && package->instanceOf == nullptr &&
            llvm::any_of(package->inner->declared,
@@ -58,8 +59,9 @@ void checkCompletions(Context& cx, const Region& region) {
   for (const Entity* entity : region.declared) {
     if (entity->isLibraryUnit) continue;
     const Type* type = typeDeclaredBy(*entity);
-    if (type != nullptr && (region.kind != Region::Kind::kPackage || entity->part == Part::kBody))
+    if (type != nullptr && (region.kind != Region::Kind::kPackage || entity->part == Part::kBody)) {
       checkAbstractOperations(cx, *type);
+    }
     if (!requiresBody(*entity)) continue;
     cx.illegal("missing-completion", entity->span, "'{}' lacks its {}", entity->name,
                type != nullptr && type->isIncomplete ? "full declaration" : "body");

@@ -49,9 +49,10 @@ const Expr* overridingValue(Context& cx, const Entity& constant, const Subtype& 
     if (!isKnown) given.matches.push_back(&constant);
     if (given.matches.size() > 1) continue;
     const Shape& shape = subtype.shape();
-    if (!isKnown)
+    if (!isKnown) {
       given.value =
           parseValue(cx, *given.definition, shape.is(TypeClass::kArray) && shape.component->shape().isCharacter);
+    }
     if (given.value == nullptr) continue;
     // Whole numbers are welcome where a real one is due.
     const bool isWhole = shape.isReal() && fits(cx, *given.value, *cx.standard.universalInteger->type);
@@ -70,14 +71,16 @@ const Expr* overridingValue(Context& cx, const Entity& constant, const Subtype& 
 void checkOverrides(Context& cx) {
   for (const Override& given : cx.definitions.overrides) {
     const std::string& name = given.definition->name;
-    if (given.matches.empty() && !given.definition->isBuiltIn)
+    if (given.matches.empty() && !given.definition->isBuiltIn) {
       cx.error("definition-unmatched", {}, "-D {0}: the program declares no number or constant '{0}'", name);
+    }
     if (given.matches.size() < 2) continue;
     Diagnostic& error =
         cx.error("definition-ambiguous", {}, "-D {}: several constants have this name, so give its unit too", name);
-    for (const Entity* match : given.matches)
+    for (const Entity* match : given.matches) {
       error.note(match->span, "this one is {}.{}", match->region->owner != nullptr ? match->region->owner->name : "",
                  match->name);
+    }
   }
 }
 

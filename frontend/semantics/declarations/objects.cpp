@@ -36,8 +36,9 @@ void checkObject(Context& cx, const Object& object, const syntax::Object& declar
   const Subtype& subtype = *object.subtype;
   const Span span = declaration.subtype->span;
   requireComplete(cx, subtype, span);
-  if (subtype.type->isAbstract)
+  if (subtype.type->isAbstract) {
     cx.illegal("abstract-object", span, "an object cannot be of the abstract type {}", describe(*subtype.type));
+  }
   if (declaration.initial == nullptr && isIndefiniteView(cx, subtype)) {
     cx.illegal("unconstrained-object", span, "'{}' needs a constraint or an initial value, since {} is unconstrained",
                object.name, describe(*subtype.type));
@@ -171,8 +172,9 @@ void declareExceptions(Context& cx, const syntax::Exception& declaration) {
   for (const syntax::Identifier& name : declaration.names) {
     auto* exception = cx.entity<Exception>(name);
     exception->expandedName = expandedNameOf(*exception);
-    if (exception->expandedName == cx.program.assertionError->expandedName)
+    if (exception->expandedName == cx.program.assertionError->expandedName) {
       exception->renamedUnit = cx.program.assertionError;
+    }
     declare(cx, *exception);
   }
 }

@@ -28,8 +28,9 @@ void checkSpecification(Context& cx, Region& region) {
       abandoned.ownShape.typeClass = TypeClass::kError;
     }
     if (type != nullptr) checkAbstractOperations(cx, *type);
-    if (isa<Object>(entity) && cast<Object>(entity)->isDeferred)
+    if (isa<Object>(entity) && cast<Object>(entity)->isDeferred) {
       cx.error("constant-needs-value", entity->span, "the constant '{}' needs a value", entity->name);
+    }
   }
 }
 
@@ -77,8 +78,9 @@ void analyzePackageParts(Context& cx, Package& package, const syntax::Package& d
   }
   analyzeDeclarations(cx, declaration.privatePart);
   for (const Entity* entity : package.inner->declared) {
-    if (const Type* type = typeDeclaredBy(*entity); type != nullptr && type->isTagged)
+    if (const Type* type = typeDeclaredBy(*entity); type != nullptr && type->isTagged) {
       overrideWhatBecameVisible(cx, *typeToChange(*package.inner, *type));
+    }
   }
   checkSpecification(cx, *package.inner);
   package.inner->policies = cx.here->policies;
@@ -90,9 +92,9 @@ void analyzePackageBody(Context& cx, Package& package, const syntax::PackageBody
   const Inside inside(cx, *package.inner, Part::kBody);
   const Within within(cx, {.kind = Construct::Kind::kPackageBody});
   const Policies declared = package.inner->policies;
-  const llvm::SaveAndRestore policies(cx.here->policies,
-                                      {cx.here->policies.suppressed | declared.suppressed,
-                                       cx.here->policies.ignoredAssertions | declared.ignoredAssertions});
+  const llvm::SaveAndRestore policies(
+      cx.here->policies, {.suppressed = cx.here->policies.suppressed | declared.suppressed,
+                          .ignoredAssertions = cx.here->policies.ignoredAssertions | declared.ignoredAssertions});
   body.body.span = source.span;
   analyzeBody(cx, source.body, body.body);
 }

@@ -14,56 +14,56 @@ namespace pada::semantics {
 namespace {
 
 // These ask for nothing that Pada would do differently.
-constexpr std::array<std::string_view, 48> kPragmasWithoutEffect{"time_slice",
-                                                                 "task_dispatching_policy",
-                                                                 "priority_specific_dispatching",
-                                                                 "locking_policy",
-                                                                 "restrictions",
-                                                                 "restriction_warnings",
-                                                                 "partition_elaboration_policy",
-                                                                 "elaborate_body",
-                                                                 "elaboration_checks",
-                                                                 "pure",
-                                                                 "preelaborate",
-                                                                 "preelaborable_initialization",
-                                                                 "inline",
-                                                                 "inline_always",
-                                                                 "no_inline",
-
-                                                                 "unreferenced",
-                                                                 "unmodified",
-                                                                 "unused",
-                                                                 "warnings",
-                                                                 "style_checks",
-                                                                 "optimize",
-                                                                 "list",
-                                                                 "page",
-
-                                                                 "convention",
-                                                                 "export",
-                                                                 "controlled",
-                                                                 "discard_names",
-                                                                 "normalize_scalars",
-                                                                 "reviewable",
-                                                                 "inspection_point",
-                                                                 "independent",
-                                                                 "independent_components",
-                                                                 "relative_deadline",
-                                                                 "dispatching_domain",
-                                                                 "ada_83",
-                                                                 "ada_95",
-                                                                 "ada_05",
-                                                                 "ada_2005",
-                                                                 "ada_12",
-                                                                 "ada_2012",
-                                                                 "ada_2022",
-                                                                 "spark_mode",
-                                                                 "debug",
-                                                                 "annotate",
-                                                                 "task_name",
-                                                                 "linker_options",
-                                                                 "obsolescent",
-                                                                 "license"};
+constexpr auto kPragmasWithoutEffect = std::to_array<std::string_view>({
+    "time_slice",
+    "task_dispatching_policy",
+    "priority_specific_dispatching",
+    "locking_policy",
+    "restrictions",
+    "restriction_warnings",
+    "partition_elaboration_policy",
+    "elaborate_body",
+    "elaboration_checks",
+    "pure",
+    "preelaborate",
+    "preelaborable_initialization",
+    "inline",
+    "inline_always",
+    "no_inline",
+    "unreferenced",
+    "unmodified",
+    "unused",
+    "warnings",
+    "style_checks",
+    "optimize",
+    "list",
+    "page",
+    "convention",
+    "export",
+    "controlled",
+    "discard_names",
+    "normalize_scalars",
+    "reviewable",
+    "inspection_point",
+    "independent",
+    "independent_components",
+    "relative_deadline",
+    "dispatching_domain",
+    "ada_83",
+    "ada_95",
+    "ada_05",
+    "ada_2005",
+    "ada_12",
+    "ada_2012",
+    "ada_2022",
+    "spark_mode",
+    "debug",
+    "annotate",
+    "task_name",
+    "linker_options",
+    "obsolescent",
+    "license",
+});
 
 const syntax::Expr* argument(const syntax::Pragma& pragma, std::size_t position, std::string_view name = "") {
   for (const syntax::Association& each : pragma.arguments) {
@@ -85,8 +85,9 @@ const Stmt* analyzeAssertion(Context& cx, const syntax::Pragma& pragma) {
   }
   auto* assertion = cx.stmt<Assert>(pragma.span);
   assertion->condition = resolveCondition(cx, *condition);
-  if (const syntax::Expr* message = argument(pragma, first + 1, "message"))
+  if (const syntax::Expr* message = argument(pragma, first + 1, "message")) {
     assertion->message = resolve(cx, *message, *cx.standard.string);
+  }
   return (cx.here->policies.ignoredAssertions & kAssert) == 0 ? assertion : nullptr;
 }
 
@@ -100,8 +101,9 @@ void applyAssertionPolicy(Context& cx, const syntax::Pragma& pragma) {
                                                  .EndsWith("predicate", kPredicate)
                                                  .Default(0);
     const std::string policy = wordOf(value);
-    if (policy != "check" && policy != "ignore" && policy != "disable")
+    if (policy != "check" && policy != "ignore" && policy != "disable") {
       cx.error("bad-assertion-policy", value->span, "the policy must be Check or Ignore");
+    }
     unsigned& ignored = cx.here->policies.ignoredAssertions;
     ignored = policy == "check" ? ignored & ~kinds : ignored | kinds;
   }
@@ -120,8 +122,9 @@ void applySuppression(Context& cx, const syntax::Pragma& pragma) {
                               .Case("range_check", kRangeCheck)
                               .Case("tag_check", kTagCheck)
                               .Default(0);
-  if (checks == 0 && !name.ends_with("_check"))
+  if (checks == 0 && !name.ends_with("_check")) {
     cx.error("pragma-needs-check", pragma.span, "pragma {} needs the name of a check", pragma.name.span.text());
+  }
   // Suppressing is only a permission, and one for a single entity is not taken up.
   if (pragma.arguments.size() != 1) return;
   unsigned& suppressed = cx.here->policies.suppressed;
@@ -132,19 +135,22 @@ void applySuppression(Context& cx, const syntax::Pragma& pragma) {
 llvm::SmallVector<Entity*> namedBy(Context& cx, const syntax::Pragma& pragma, const syntax::Expr* name) {
   const std::string key = llvm::StringRef(wordOf(name)).trim('"').str();
   llvm::SmallVector<Entity*> found(declarationsToChange(cx.region(), key));
-  if (found.empty())
+  if (found.empty()) {
     cx.error("pragma-not-local", name != nullptr ? name->span : pragma.span,
              "pragma {} must name an earlier declaration of the same list", pragma.name.span.text());
+  }
   return found;
 }
 
 void applyImportPragma(Context& cx, const syntax::Pragma& pragma) {
   for (Entity* entity : namedBy(cx, pragma, argument(pragma, 1, "entity"))) {
     if (isa<Subprogram>(entity) && cast<Subprogram>(entity)->isCompleted) continue;
-    applyAspect(cx, *entity, {{"import", pragma.name.span}});
-    applyAspect(cx, *entity, {{"convention", pragma.name.span}, false, argument(pragma, 0, "convention")});
-    if (const syntax::Expr* name = argument(pragma, 2, "external_name"))
-      applyAspect(cx, *entity, {{"external_name", name->span}, false, name});
+    applyAspect(cx, *entity, {.mark = {.key = "import", .span = pragma.name.span}});
+    applyAspect(cx, *entity,
+                {.mark = {.key = "convention", .span = pragma.name.span}, .value = argument(pragma, 0, "convention")});
+    if (const syntax::Expr* name = argument(pragma, 2, "external_name")) {
+      applyAspect(cx, *entity, {.mark = {.key = "external_name", .span = name->span}, .value = name});
+    }
   }
 }
 
@@ -157,7 +163,7 @@ void applyToEnclosingUnit(Context& cx, const syntax::Pragma& pragma) {
              "pragma {} belongs in the declaration of a task or protected unit", pragma.name.span.text());
     return;
   }
-  applyAspect(cx, *unit, {pragma.name, false, argument(pragma, 0)});
+  applyAspect(cx, *unit, {.mark = pragma.name, .value = argument(pragma, 0)});
 }
 
 void applyElaborate(Context& cx, const syntax::Pragma& pragma) {
@@ -178,8 +184,9 @@ void applyElaborate(Context& cx, const syntax::Pragma& pragma) {
 const Stmt* analyzePragma(Context& cx, const syntax::Pragma& pragma) {
   const std::string_view key = pragma.name.key;
   const std::string first = wordOf(argument(pragma, 0));
-  if (key == "assert" || key == "check" || key == "loop_invariant" || key == "assume")
+  if (key == "assert" || key == "check" || key == "loop_invariant" || key == "assume") {
     return analyzeAssertion(cx, pragma);
+  }
   if (key == "assertion_policy") {
     applyAssertionPolicy(cx, pragma);
   } else if (key == "suppress" || key == "unsuppress") {
@@ -187,20 +194,23 @@ const Stmt* analyzePragma(Context& cx, const syntax::Pragma& pragma) {
   } else if (key == "import" || key == "interface") {
     applyImportPragma(cx, pragma);
   } else if (key.starts_with("atomic") || key.starts_with("volatile") || key == "shared" || key == "pack") {
-    for (Entity* entity : namedBy(cx, pragma, argument(pragma, 0, "entity")))
-      applyAspect(cx, *entity, {{key == "shared" ? "atomic" : key, pragma.name.span}});
+    for (Entity* entity : namedBy(cx, pragma, argument(pragma, 0, "entity"))) {
+      applyAspect(cx, *entity, {.mark = {.key = key == "shared" ? "atomic" : key, .span = pragma.name.span}});
+    }
   } else if (key == "elaborate" || key == "elaborate_all") {
     applyElaborate(cx, pragma);
   } else if (key == "no_return") {
     for (const syntax::Association& name : pragma.arguments) {
-      for (Entity* entity : declarationsToChange(cx.region(), wordOf(name.value)))
-        applyAspect(cx, *entity, {pragma.name});
+      for (Entity* entity : declarationsToChange(cx.region(), wordOf(name.value))) {
+        applyAspect(cx, *entity, {.mark = pragma.name});
+      }
     }
   } else if (key == "priority" || key == "interrupt_priority" || key == "storage_size" || key == "cpu") {
     applyToEnclosingUnit(cx, pragma);
   } else if (key == "queuing_policy") {
-    if (first != "fifo_queuing" && first != "priority_queuing")
+    if (first != "fifo_queuing" && first != "priority_queuing") {
       cx.error("bad-queuing-policy", pragma.span, "the policy must be FIFO_Queuing or Priority_Queuing");
+    }
     cx.program.priorityQueuing = first == "priority_queuing";
   } else if (key == "detect_blocking" || key == "profile" || key == "ravenscar") {
     cx.program.detectBlocking |= key != "profile" || first == "ravenscar" || first == "jorvik";

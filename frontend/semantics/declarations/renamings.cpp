@@ -16,8 +16,9 @@ namespace {
 
 syntax::Associations ownParameters(Context& cx, const Subprogram& wrapper, Span span) {
   syntax::Associations arguments;
-  for (const Object* parameter : wrapper.parameters)
+  for (const Object* parameter : wrapper.parameters) {
     arguments.push_back({{}, prebind(cx, nameOf(cx, *parameter, span))});
+  }
   return arguments;
 }
 
@@ -30,7 +31,8 @@ void evaluateOnce(Context& cx, Callable::Builder& part, bool isValue, Span span)
   if (!part) return;
   const Expr* expr = part();
   if (!isa<CurrentInstance>(expr)) {
-    Object& held = isValue ? newObject(cx, {"held", span}, *expr->type().base) : newRenaming(cx, {"held", span}, expr);
+    Object& held = isValue ? newObject(cx, {.key = "held", .span = span}, *expr->type().base)
+                           : newRenaming(cx, {.key = "held", .span = span}, expr);
     held.isConstant |= isValue;
     if (isValue) held.initial = expr;
     emitObject(cx, held);
@@ -47,11 +49,13 @@ void bindTo(Context& cx, Subprogram& subprogram, Callable callable, Span span, b
   }
   // The subtypes are those of what is renamed (RM 8.5.4).
   for (const auto [own, renamed] : llvm::zip(subprogram.parameters, profileOf(callable).parameters)) {
-    if (!isBody && own->subtype->type == renamed->subtype->type)
+    if (!isBody && own->subtype->type == renamed->subtype->type) {
       declarationToChange(*subprogram.inner, *own)->subtype = renamed->subtype;
+    }
   }
-  if (!isBody && subprogram.result != nullptr && subprogram.result->type == callable.subprogram->result->type)
+  if (!isBody && subprogram.result != nullptr && subprogram.result->type == callable.subprogram->result->type) {
     subprogram.result = callable.subprogram->result;
+  }
   evaluateOnce(cx, callable.target, false, span);
   evaluateOnce(cx, callable.member, true, span);
   evaluateOnce(cx, callable.access, true, span);
@@ -72,8 +76,9 @@ void bindByCalling(Context& cx, Subprogram& subprogram, const syntax::Expr& name
   const auto loosen = [isBody](const Subtype*& subtype) {
     if (!isBody && subtype != nullptr && subtype->shape().isScalar()) subtype = subtype->type->base;
   };
-  for (const Object* parameter : subprogram.parameters)
+  for (const Object* parameter : subprogram.parameters) {
     loosen(declarationToChange(*subprogram.inner, *parameter)->subtype);
+  }
   loosen(subprogram.result);
   const syntax::Expr* call = &name;
   if (!subprogram.parameters.empty()) {
@@ -92,8 +97,9 @@ void bindSubprogram(Context& cx, Subprogram& subprogram, const syntax::Expr& sou
   subprogram.isCompleted = true;
   const auto* symbol = dyn_cast<syntax::String>(&source);
   const syntax::Expr& name =
-      symbol != nullptr ? impliedName(cx, symbol, nullptr, {cx.arena.copy(lowerCase(symbol->bytes)), source.span})
-                        : source;
+      symbol != nullptr
+          ? impliedName(cx, symbol, nullptr, {.key = cx.arena.copy(lowerCase(symbol->bytes)), .span = source.span})
+          : source;
   if (isa<syntax::Attribute>(name)) {
     bindByCalling(cx, subprogram, name, isBody);
     return;

@@ -44,8 +44,9 @@ void declareParameters(Context& cx, Subprogram& subprogram, const syntax::Parame
     declare(cx, parameter);
     subprogram.parameters.push_back(&parameter);
     if (group.defaultValue == nullptr) continue;
-    if (parameter.mode != Mode::kIn)
+    if (parameter.mode != Mode::kIn) {
       cx.error("default-needs-mode-in", group.defaultValue->span, "only a parameter of mode 'in' can have a default");
+    }
     parameter.initial = resolve(cx, *group.defaultValue, *parameter.subtype);
   }
 }
@@ -179,8 +180,10 @@ void analyzeFrame(Context& cx, Subprogram& subprogram, const syntax::Body& sourc
 }
 
 void markBody(Context& cx, const Subprogram& subprogram, bool isElaborated) {
-  if (subprogram.isLibraryUnit || (subprogram.role != Role::kTaskBody && cx.library.isStandard(*subprogram.span.file)))
+  if (subprogram.isLibraryUnit ||
+      (subprogram.role != Role::kTaskBody && cx.library.isStandard(*subprogram.span.file))) {
     return;
+  }
   if (subprogram.concurrentType != nullptr && subprogram.role != Role::kTaskBody) return;
   auto* mark = cx.emit<BodyMark>(subprogram.span);
   mark->subprogram = &subprogram;

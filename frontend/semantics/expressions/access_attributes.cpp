@@ -14,8 +14,9 @@ namespace {
 
 void checkAccessibility(Context& cx, unsigned level, const Type& access, const syntax::Attribute& attribute) {
   if (attribute.designator.key != "access" || access.shape().isAnonymous || access.shape().definer->isFormal ||
-      level <= access.shape().definer->level)
+      level <= access.shape().definer->level) {
     return;
+  }
   cx.illegal("accessibility", attribute.span, "'{}' does not live as long as the access type {}",
              attribute.prefix->span.text(), describe(access))
       .note(access.span, "the type is declared here");
@@ -59,12 +60,14 @@ const Expr* accessToObject(Context& cx, const Expr* object, const Type& type, co
   }
   if (attribute.designator.key != "unrestricted_access") {
     if (!isAliased(*object)) cx.illegal("not-aliased", object->span, "'{}' is not aliased", object->span.text());
-    if (!shape.isGeneral)
+    if (!shape.isGeneral) {
       cx.illegal("pool-specific-access", attribute.span,
                  "{} can designate only allocated objects; declare it with 'access all'", describe(type));
-    if (!shape.isToConstant && !isVariable(*object))
+    }
+    if (!shape.isToConstant && !isVariable(*object)) {
       cx.illegal("access-to-constant", object->span, "'{}' is a constant, and {} designates variables",
                  object->span.text(), describe(type));
+    }
   }
   const auto* name = dyn_cast<ObjectName>(object);
   const bool hasBoundsInFront = isa<Dereference>(object) || (name != nullptr && !name->object->isParameter);
@@ -112,7 +115,7 @@ Denotation denoteAccess(Context& cx, const syntax::Attribute& attribute) {
                ? accessToObject(cx, build(*designatedMeaning(cx, prefix, shape)), *expected.type, attribute)
                : accessToSubprogram(cx, *designatedCallable(prefix, shape), *expected.type, attribute);
   };
-  return {{{cx.standard.anyAccess, buildAccess, designates}}};
+  return {.values = {{.type = cx.standard.anyAccess, .build = buildAccess, .fits = designates}}};
 }
 
 }  // namespace pada::semantics

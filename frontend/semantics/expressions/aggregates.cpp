@@ -72,17 +72,20 @@ void checkIndexChoices(Context& cx, const ArrayAggregate& aggregate, const Shape
                    "a choice that is not static must be the only one of its aggregate");
         return;
       }
-      if (interval->low <= interval->high)
+      if (interval->low <= interval->high) {
         covered.emplace_back(*interval, choice->isDeclared ? aggregate.span : choice->span);
+      }
     }
   }
   std::ranges::stable_sort(covered, {}, [](const auto& choice) { return choice.first.low; });
   for (std::size_t i = 1; i < covered.size(); ++i) {
     const Discrete next = covered[i - 1].first.high + 1;
-    if (covered[i].first.low < next)
+    if (covered[i].first.low < next) {
       cx.illegal("duplicate-index", covered[i].second, "index {} is given twice", imageOf(covered[i].first.low, index));
-    if (covered[i].first.low > next && !aggregate.hasOthers)
+    }
+    if (covered[i].first.low > next && !aggregate.hasOthers) {
       cx.illegal("missing-index", aggregate.span, "the aggregate has no value for index {}", imageOf(next, index));
+    }
   }
 }
 
@@ -116,13 +119,15 @@ const Expr* resolveArrayAggregate(Context& cx, const syntax::Expr& source, const
     } else if (association.choices.empty()) {
       aggregate->positional.push_back(value != nullptr ? value : resolve(cx, *association.value, *shape.component));
     } else {
-      if (!aggregate->positional.empty())
+      if (!aggregate->positional.empty()) {
         cx.error("mixed-array-aggregate", association.choices.front()->span,
                  "an array aggregate cannot be both positional and named");
+      }
       ArrayAggregate::Named& named = aggregate->named.emplace_back();
       named.value = value;
-      for (const syntax::Expr* choice : association.choices)
+      for (const syntax::Expr* choice : association.choices) {
         addChoice(cx, named.choices, resolveIndexChoice(cx, *choice, index));
+      }
     }
   }
   checkIndexChoices(cx, *aggregate, index.shape());
@@ -146,14 +151,16 @@ class RecordBuilder {
                   describe(*each));
         return cx_.invalid(source_.span);
       }
-      if (each->shape().definer == each)
+      if (each->shape().definer == each) {
         components.insert(components.begin(), each->shape().components.begin(), each->shape().components.end());
+      }
     }
     const bool inheritsDiscriminants =
         ancestor != nullptr && ancestor->descendsFrom(type_.discriminantOwner()) &&
         (aggregate_->ancestor != nullptr || aggregate_->ancestorSubtype->constraint() != nullptr);
-    if (!inheritsDiscriminants)
+    if (!inheritsDiscriminants) {
       llvm::for_each(type_.discriminants(), [&](const Component* discriminant) { give(*discriminant); });
+    }
     for (const Component* component : components) {
       if (isSelected(component->variant)) give(*component);
     }
@@ -172,16 +179,18 @@ class RecordBuilder {
     const Type& ancestor =
         aggregate_->ancestor != nullptr ? aggregate_->ancestor->type() : *aggregate_->ancestorSubtype->type;
     if (type_.descendsFrom(ancestor) && type_.isTagged) return &ancestor;
-    if (!isError(ancestor))
+    if (!isError(ancestor)) {
       cx_.error("not-an-ancestor", source_.ancestor->span, "{} is not an ancestor of {}", describe(ancestor),
                 describe(type_));
+    }
     return nullptr;
   }
 
   const syntax::Expr* take(const Component& component) {
     const syntax::Associations& associations = source_.associations;
-    if (positionals_ < associations.size() && associations[positionals_].choices.empty())
+    if (positionals_ < associations.size() && associations[positionals_].choices.empty()) {
       return associations[positionals_++].value;
+    }
     for (const syntax::Association& association : llvm::drop_begin(associations, positionals_)) {
       for (const syntax::Expr* choice : association.choices) {
         const auto* name = dyn_cast<syntax::Name>(choice);
@@ -214,8 +223,9 @@ class RecordBuilder {
     const Subtype* constraint = aggregate_->ancestorSubtype;
     if (aggregate_->ancestor != nullptr) constraint = aggregate_->ancestor->subtype;
     for (const Type* each = &type_; each->parent() != nullptr; each = each->parent()) {
-      if (each->parentSubtype->constraint() != nullptr && &each->parent()->discriminantOwner() == discriminant.owner)
+      if (each->parentSubtype->constraint() != nullptr && &each->parent()->discriminantOwner() == discriminant.owner) {
         constraint = each->parentSubtype;
+      }
     }
     if (constraint == nullptr || constraint->constraint() == nullptr) return nullptr;
     const std::vector<const Component*>& siblings = discriminant.owner->ownDiscriminants;
@@ -248,8 +258,9 @@ class RecordBuilder {
       for (const syntax::Expr* choice : association.choices) {
         const std::string key = lowerCase(choice->span.text());
         if (isa<syntax::Others>(choice) || used_.contains(choice) ||
-            llvm::any_of(names, [&](const Entity* name) { return name->key == key; }))
+            llvm::any_of(names, [&](const Entity* name) { return name->key == key; })) {
           continue;
+        }
         cx_.error("unknown-aggregate-component", choice->span, "{} has no component '{}'{}", describe(type_),
                   choice->span.text(), didYouMean(key, names));
         return true;

@@ -24,7 +24,7 @@
 namespace pada::semantics {
 namespace {
 
-Denotation valued(const Expr* expr) { return {{meaningOf(expr)}}; }
+Denotation valued(const Expr* expr) { return {.values = {meaningOf(expr)}}; }
 
 Denotation misapplied(Context& cx, const AttributeUse& use, std::string_view wanted) {
   cx.error("bad-attribute-prefix", use.attribute.prefix->span, "the prefix of '{} must be {}",
@@ -40,13 +40,13 @@ struct Prefix {
 
 Prefix resolvePrefix(Context& cx, const syntax::Expr& prefix) {
   const Denotation& denotation = denote(cx, prefix);
-  if (denotation.subtype != nullptr) return {denotation.subtype};
+  if (denotation.subtype != nullptr) return {.subtype = denotation.subtype};
   // A static constant is still an object here.
   const auto* constant = dyn_cast_if_present<Object>(denotation.entity);
   const Expr* object = constant != nullptr && constant->isStatic && constant->span.file != nullptr
                            ? nameOf(cx, *constant, prefix.span)
                            : resolveAlone(cx, prefix);
-  return {object->subtype, object};
+  return {.subtype = object->subtype, .object = object};
 }
 
 Attribute* newAttribute(Context& cx, AttributeId id, Prefix prefix, const Subtype& result, Span span) {
@@ -70,7 +70,7 @@ struct Dimension {
 
 // Nothing after an error. A scalar subtype passes as its own only dimension.
 std::optional<Dimension> resolveDimension(Context& cx, const AttributeUse& use) {
-  Dimension dimension{resolvePrefix(cx, *use.attribute.prefix)};
+  Dimension dimension{.prefix = resolvePrefix(cx, *use.attribute.prefix)};
   Prefix& prefix = dimension.prefix;
   if (prefix.object != nullptr) prefix.subtype = (prefix.object = dereferenceIfAccess(cx, prefix.object))->subtype;
   const Shape& shape = viewOf(cx, *prefix.subtype->type);
@@ -101,8 +101,9 @@ std::optional<Interval> staticBounds(const Dimension& dimension) {
       name->object->initial != nullptr) {
     const auto* string = dyn_cast<StringLiteral>(name->object->initial);
     const std::optional<Interval> index = subtype->shape().indexes[0]->knownInterval();
-    if (string != nullptr && index)
+    if (string != nullptr && index) {
       return Interval{index->low, index->low + static_cast<Discrete>(string->positions.size()) - 1};
+    }
   }
   if (subtype->constraint() == nullptr) return std::nullopt;
   const Subtype& range = *subtype->constraint()->indexRanges[dimension.index];
@@ -156,9 +157,10 @@ Discrete leastSize(const Subtype& subtype) {
   Discrete low = (*subtype.knownFirst() / unit).truncated().toDiscrete();
   Discrete high = (*subtype.knownLast() / unit).truncated().toDiscrete();
   if (low > high) return 0;
-  if (!shape.codes.empty())
+  if (!shape.codes.empty()) {
     std::tie(low, high) =
         std::pair(shape.codes[static_cast<std::size_t>(low)], shape.codes[static_cast<std::size_t>(high)]);
+  }
   Discrete bits = low < 0 ? 1 : 0;
   for (Discrete largest = std::max(high, -low - 1); largest > 0; largest /= 2) ++bits;
   return bits;
@@ -175,8 +177,9 @@ Denotation denoteSize(Context& cx, const AttributeUse& use) {
     return valued(newAttribute(cx, AttributeId::kComponentSize, prefix, result, use.span));
   }
   if (prefix.object == nullptr && (use.key() == "size" || use.key() == "value_size")) {
-    if (subtype.type->specifiedSize && subtype.constraint() == subtype.type->first->constraint())
+    if (subtype.type->specifiedSize && subtype.constraint() == subtype.type->first->constraint()) {
       return valued(literal(cx, *subtype.type->specifiedSize, result, use.span));
+    }
     if (isStaticSubtype(subtype)) return valued(literal(cx, leastSize(subtype), result, use.span));
   }
   if (prefix.object == nullptr && subtype.isIndefinite() && subtype.type->discriminants().empty()) {
@@ -207,7 +210,8 @@ Denotation denoteAddress(Context& cx, const AttributeUse& use) {
   if (prefix.subtype != nullptr && prefix.values.empty()) return misapplied(cx, use, "an object or a subprogram");
   const Expr* object =
       prefix.subtype != nullptr ? build(prefix.values[0]) : resolvePrefix(cx, *use.attribute.prefix).object;
-  return valued(newAttribute(cx, AttributeId::kAddress, {object->subtype, object}, address, use.span));
+  return valued(
+      newAttribute(cx, AttributeId::kAddress, {.subtype = object->subtype, .object = object}, address, use.span));
 }
 
 Denotation denoteObjectQuery(Context& cx, const AttributeUse& use) {
@@ -225,9 +229,10 @@ Denotation denoteObjectQuery(Context& cx, const AttributeUse& use) {
                                     : misapplied(cx, use, "an object");
   }
   if (!prefix.subtype->type->isTagged) return misapplied(cx, use, "tagged");
-  if (use.key() == "tag")
+  if (use.key() == "tag") {
     return valued(
         newAttribute(cx, AttributeId::kTag, prefix, librarySubtype(cx, "ada.tags", "tag", use.span), use.span));
+  }
   auto* name = cx.expr<StringLiteral>(use.span, cx.standard.string);
   llvm::append_range(name->positions, llvm::StringRef(prefix.subtype->type->specificType().expandedName).bytes());
   return valued(name);
@@ -243,13 +248,14 @@ Denotation denoteContractValue(Context& cx, const AttributeUse& use) {
   const Subprogram* subprogram = postcondition->subprogram;
   if (use.key() == "result") {
     const auto namesIt = [&](const Callable& callable) { return callable.subprogram == subprogram; };
-    if (subprogram->result == nullptr || llvm::none_of(denote(cx, *use.attribute.prefix).callables, namesIt))
+    if (subprogram->result == nullptr || llvm::none_of(denote(cx, *use.attribute.prefix).callables, namesIt)) {
       return misapplied(cx, use, "the function that has this postcondition");
+    }
     return valued(newAttribute(cx, AttributeId::kResult, {}, *subprogram->result, use.span));
   }
   const Expr* value = resolveAlone(cx, *use.attribute.prefix);
   checkLimitedInitialization(cx, *value);
-  Object& old = newObject(cx, {"old", use.span}, *value->type().base);
+  Object& old = newObject(cx, {.key = "old", .span = use.span}, *value->type().base);
   old.isConstant = true;
   old.initial = value;
   if ((cx.here->policies.ignoredAssertions & kPost) == 0) postcondition->oldValues->push_back(&old);
@@ -257,33 +263,35 @@ Denotation denoteContractValue(Context& cx, const AttributeUse& use) {
 }
 
 bool isUnsupported(std::string_view key) {
-  constexpr std::array<std::string_view, 27> kKeys{"wide_value",
-                                                   "wide_wide_value",
-                                                   "read",
-                                                   "write",
-                                                   "input",
-                                                   "output",
-                                                   "stream_size",
-                                                   "storage_pool",
-                                                   "priority",
-                                                   "position",
-                                                   "first_bit",
-                                                   "last_bit",
-                                                   "bit_order",
-                                                   "version",
-                                                   "body_version",
-                                                   "partition_id",
-                                                   "adjacent",
-                                                   "compose",
-                                                   "leading_part",
-                                                   "has_same_storage",
-                                                   "overlaps_storage",
-                                                   "max_alignment_for_allocation",
-                                                   "enum_val",
-                                                   "update",
-                                                   "loop_entry",
-                                                   "put_image",
-                                                   "reduce"};
+  constexpr auto kKeys = std::to_array<std::string_view>({
+      "wide_value",
+      "wide_wide_value",
+      "read",
+      "write",
+      "input",
+      "output",
+      "stream_size",
+      "storage_pool",
+      "priority",
+      "position",
+      "first_bit",
+      "last_bit",
+      "bit_order",
+      "version",
+      "body_version",
+      "partition_id",
+      "adjacent",
+      "compose",
+      "leading_part",
+      "has_same_storage",
+      "overlaps_storage",
+      "max_alignment_for_allocation",
+      "enum_val",
+      "update",
+      "loop_entry",
+      "put_image",
+      "reduce",
+  });
   return llvm::is_contained(kKeys, key);
 }
 
@@ -298,8 +306,9 @@ bool takesArguments(Context& cx, const syntax::Attribute& attribute) {
 Denotation denoteAttribute(Context& cx, const AttributeUse& use) {
   if (denote(cx, *use.attribute.prefix).isError) return erroneous();
   const std::string_view key = use.key();
-  if (key == "access" || key == "unchecked_access" || key == "unrestricted_access")
+  if (key == "access" || key == "unchecked_access" || key == "unrestricted_access") {
     return denoteAccess(cx, use.attribute);
+  }
   using Handler = Denotation (*)(Context&, const AttributeUse&);
   const Handler handler = llvm::StringSwitch<Handler>(key)
                               .Cases("first", "last", "length", denoteBound)
@@ -328,7 +337,7 @@ std::optional<AttributeUse> asRangeAttribute(const syntax::Expr& expr) {
   const auto* apply = dyn_cast<syntax::Apply>(&expr);
   const auto* attribute = dyn_cast<syntax::Attribute>(apply != nullptr ? apply->prefix : &expr);
   if (attribute == nullptr || attribute->designator.key != "range") return std::nullopt;
-  AttributeUse use{*attribute, {}, expr.span};
+  AttributeUse use{.attribute = *attribute, .arguments = {}, .span = expr.span};
   if (apply != nullptr) {
     for (const syntax::Association& argument : apply->arguments) use.arguments.push_back(argument.value);
   }
@@ -341,7 +350,7 @@ Subtype* resolveRangeAttribute(Context& cx, const AttributeUse& use) {
   if (!dimension) return newSubtype(cx, *cx.standard.error, use.span);
   const Object* shared = nullptr;
   if (const Expr*& object = dimension->prefix.object; object != nullptr && !isFreeOfEffects(*object)) {
-    shared = &newRenaming(cx, {"prefix", use.span}, object);
+    shared = &newRenaming(cx, {.key = "prefix", .span = use.span}, object);
     object = nameOf(cx, *shared, use.span);
   }
   const Expr* low = arrayBound(cx, *dimension, AttributeId::kFirst, use.span);
@@ -354,9 +363,10 @@ Subtype* resolveRangeAttribute(Context& cx, const AttributeUse& use) {
 
 const Expr* boundOf(Context& cx, const Subtype& scalar, AttributeId which, Span span) {
   const Subtype& base = *scalar.type->base;
-  if (isStaticSubtype(scalar))
+  if (isStaticSubtype(scalar)) {
     return literal(cx, which == AttributeId::kFirst ? *scalar.knownFirst() : *scalar.knownLast(), base, span);
-  return newAttribute(cx, which, {&scalar}, base, span);
+  }
+  return newAttribute(cx, which, {.subtype = &scalar}, base, span);
 }
 
 }  // namespace pada::semantics

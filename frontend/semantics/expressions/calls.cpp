@@ -33,12 +33,12 @@ Association associate(const Callable& callable, const syntax::Associations& argu
   const llvm::ArrayRef<const Object*> parameters = profileOf(callable).parameters;
   const std::string_view name = callable.subprogram->name;
   const auto failure = [&](Span where, auto describeProblem) {
-    return Association{{}, explain ? describeProblem() : "?", where};
+    return Association{.problem = explain ? describeProblem() : "?", .where = where};
   };
   if (callable.subprogram->family != nullptr && !callable.member) {
     return failure(span, [&] { return fmt::format("'{}' is an entry family, and needs one index", name); });
   }
-  Association result{syntax::Exprs(parameters.size())};
+  Association result{.arguments = syntax::Exprs(parameters.size())};
   for (std::size_t i = 0; i < arguments.size(); ++i) {
     const auto& [choices, value] = arguments[i];
     std::size_t position = i;
@@ -77,8 +77,9 @@ Association associate(const Callable& callable, const syntax::Associations& argu
 // The subtype to which an argument resolves: the parameter's, or a class-wide one that makes the call dispatch.
 const Subtype* subtypeForArgument(Context& cx, const Subprogram& subprogram, const Object& parameter,
                                   const syntax::Expr& argument) {
-  if (isa<syntax::Range>(argument) || isa<syntax::ScalarConstraint>(argument) || asRangeAttribute(argument))
+  if (isa<syntax::Range>(argument) || isa<syntax::ScalarConstraint>(argument) || asRangeAttribute(argument)) {
     return nullptr;
+  }
   if (fits(cx, argument, *parameter.subtype->type)) return parameter.subtype;
   if (!isControlling(subprogram, parameter)) return nullptr;
   const Type* classWide = operandType(*parameter.subtype).classWide;
@@ -103,8 +104,9 @@ void checkArgument(Context& cx, const Object& parameter, const Expr& argument) {
 const Expr* buildCall(Context& cx, const Callable& callable, const syntax::Exprs& arguments, Span span) {
   const Subprogram& subprogram = *callable.subprogram;
   const Callee callee = buildCallee(cx, callable, span);
-  if (subprogram.implementation().role == Role::kLiteral)
+  if (subprogram.implementation().role == Role::kLiteral) {
     return literal(cx, subprogram.implementation().position, *subprogram.result->type->base, span);
+  }
   auto* call = cx.expr<Call>(span, subprogram.result != nullptr ? subprogram.result : cx.standard.noValue->base);
   call->callee = callee;
   if (callable.firstArgument) call->arguments.push_back(callable.firstArgument());
@@ -116,8 +118,9 @@ const Expr* buildCall(Context& cx, const Callable& callable, const syntax::Exprs
     const Subtype* expected = subtypeForArgument(cx, subprogram, *parameter, *argument);
     call->arguments.push_back(resolve(cx, *argument, expected != nullptr ? *expected : *parameter->subtype));
   }
-  for (const auto [parameter, argument] : llvm::zip(subprogram.parameters, call->arguments))
+  for (const auto [parameter, argument] : llvm::zip(subprogram.parameters, call->arguments)) {
     checkArgument(cx, *parameter, *argument);
+  }
   decideDispatching(cx, *call);
   // The predefined equality of a class-wide type calls the right "=", and compares the tags first (RM 4.5.2).
   if (call->dispatches && subprogram.key == "=" && subprogram.controllingType != nullptr &&
@@ -136,7 +139,7 @@ bool isUnusable(const Subprogram& subprogram) {
 }  // namespace
 
 Callable callableOf(Context& cx, const Subprogram& subprogram, const syntax::Identifier* name, Span span) {
-  Callable callable{&subprogram, name};
+  Callable callable{.subprogram = &subprogram, .name = name};
   if (subprogram.concurrentType != nullptr) {
     callable.target = [&cx, &subprogram, span] { return currentInstance(cx, *subprogram.concurrentType, span); };
     callable.isInternal = true;
@@ -156,8 +159,8 @@ void addCalls(Context& cx, Denotation& result, llvm::ArrayRef<Callable> callable
                  subtypeForArgument(cx, subprogram, *std::get<0>(pair), *std::get<1>(pair)) != nullptr;
         });
     if (!argumentsFit) continue;
-    Meaning meaning{subprogram.result != nullptr ? subprogram.result->type : cx.standard.noValue,
-                    [&cx, callable, given = std::move(association.arguments), span](const Subtype&) {
+    Meaning meaning{.type = subprogram.result != nullptr ? subprogram.result->type : cx.standard.noValue,
+                    .build = [&cx, callable, given = std::move(association.arguments), span](const Subtype&) {
                       return buildCall(cx, callable, given, span);
                     }};
     meaning.entity = &subprogram;
@@ -190,8 +193,9 @@ void reportNoMatch(Context& cx, llvm::ArrayRef<Callable> callables, const syntax
   }
   Diagnostic& error = cx.error("no-matching-call", span, "no visible '{}' can be called with {}", first.name,
                                given.empty() ? "no arguments" : given);
-  for (const Callable& callable : callables.take_front(kCandidatesShown))
+  for (const Callable& callable : callables.take_front(kCandidatesShown)) {
     error.note(callable.subprogram->span, "this one does not match");
+  }
 }
 
 Callee buildCallee(Context& cx, const Callable& callable, Span span) {
@@ -199,8 +203,11 @@ Callee buildCallee(Context& cx, const Callable& callable, Span span) {
   recordBinding(cx, callable.name, &subprogram);
   subprogram.implementation().isCalled = true;
   const auto built = [](const Callable::Builder& part) { return part ? part() : nullptr; };
-  const Callee callee{&subprogram, built(callable.target), built(callable.member), built(callable.access),
-                      callable.isInternal};
+  const Callee callee{.subprogram = &subprogram,
+                      .target = built(callable.target),
+                      .member = built(callable.member),
+                      .access = built(callable.access),
+                      .isInternal = callable.isInternal};
   if (callee.target != nullptr && subprogram.role != Role::kFunction &&
       subprogram.concurrentType->shape().is(TypeClass::kProtected) && !isVariable(*callee.target)) {
     cx.illegal("constant-protected-target", span,
@@ -217,8 +224,9 @@ const Expr* callByName(Context& cx, const Region& region, std::string_view key, 
   for (const Expr* argument : arguments) associations.push_back({{}, prebind(cx, argument)});
   std::vector<Callable> callables;
   for (const Entity* entity : declaredAs(region, key)) {
-    if (isa<Subprogram>(entity) && cast<Subprogram>(entity)->overriddenBy == nullptr)
-      callables.push_back({cast<Subprogram>(entity)});
+    if (isa<Subprogram>(entity) && cast<Subprogram>(entity)->overriddenBy == nullptr) {
+      callables.push_back({.subprogram = cast<Subprogram>(entity)});
+    }
   }
   Denotation calls;
   addCalls(cx, calls, callables, associations, span);

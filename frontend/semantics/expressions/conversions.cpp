@@ -24,8 +24,9 @@ bool taggedIsConvertible(const Type& from, const Type& to) {
 
 bool isConvertible(const Context& cx, const Type& from, const Type& to) {
   if (covers(cx, to, from)) return true;
-  if (isTaggedView(cx, from) && isTaggedView(cx, to))
+  if (isTaggedView(cx, from) && isTaggedView(cx, to)) {
     return taggedIsConvertible(from, to) || (cx.isInstance() && shareAncestor(from, to));
+  }
   if (shareAncestor(from, to)) return true;
   const Shape& source = viewOf(cx, from);
   const Shape& target = viewOf(cx, to);

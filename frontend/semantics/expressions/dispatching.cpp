@@ -69,15 +69,17 @@ void decideDispatching(Context& cx, Call& call) {
     }
     return;
   }
-  if (specific != nullptr)
+  if (specific != nullptr) {
     cx.illegal("mixed-controlling-operands", specific->span,
                "a call cannot have both dynamically and statically tagged controlling operands");
+  }
   for (const auto [parameter, argument] : llvm::zip(subprogram.parameters, call.arguments)) {
     if (isControlling(subprogram, *parameter)) argument = dispatchingOnContext(cx, argument);
   }
   call.callee.subprogram = operation;
-  if (subprogram.result != nullptr && subprogram.result->type == operation->controllingType)
+  if (subprogram.result != nullptr && subprogram.result->type == operation->controllingType) {
     call.subtype = operation->controllingType->classWide->base;
+  }
 }
 
 const Expr* dispatchingOnContext(Context& cx, const Expr* expr) {

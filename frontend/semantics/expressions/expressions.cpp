@@ -18,7 +18,7 @@
 namespace pada::semantics {
 namespace {
 
-Denotation only(Meaning meaning) { return {{std::move(meaning)}}; }
+Denotation only(Meaning meaning) { return {.values = {std::move(meaning)}}; }
 
 Denotation denoteNumber(Context& cx, const syntax::Number& number) {
   Exact value = Exact::parse(number.digits, number.base);
@@ -39,9 +39,9 @@ Denotation denoteString(Context& cx, const syntax::String& string) {
 }
 
 Denotation denoteNull(Context& cx, Span span) {
-  return only({cx.standard.anyAccess,
-               [&cx, span](const Subtype& expected) { return cx.expr<Null>(span, expected.type->base); },
-               [&cx](const Type& type) { return viewOf(cx, type).isAccess(); }});
+  return only({.type = cx.standard.anyAccess,
+               .build = [&cx, span](const Subtype& expected) { return cx.expr<Null>(span, expected.type->base); },
+               .fits = [&cx](const Type& type) { return viewOf(cx, type).isAccess(); }});
 }
 
 Denotation denoteAggregate(Context& cx, const syntax::Aggregate& aggregate) {
@@ -49,9 +49,10 @@ Denotation denoteAggregate(Context& cx, const syntax::Aggregate& aggregate) {
     const Shape& shape = viewOf(cx, type);
     return shape.is(TypeClass::kRecord) || (shape.is(TypeClass::kArray) && aggregate.ancestor == nullptr);
   };
-  return only({cx.standard.anyAggregate,
-               [&cx, &aggregate](const Subtype& expected) { return resolveAggregate(cx, aggregate, expected); },
-               isComposite});
+  return only(
+      {.type = cx.standard.anyAggregate,
+       .build = [&cx, &aggregate](const Subtype& expected) { return resolveAggregate(cx, aggregate, expected); },
+       .fits = isComposite});
 }
 
 const Expr* qualify(Context& cx, const Expr* operand, const Subtype& subtype, Span span) {
@@ -82,7 +83,7 @@ Denotation denoteParenthesized(Context& cx, const syntax::Parenthesized& expr) {
 
 Denotation denoteQualified(Context& cx, const syntax::Qualified& expr) {
   const Subtype& subtype = resolveMark(cx, *expr.mark);
-  return only({subtype.type, [&cx, &expr, &subtype](const Subtype&) {
+  return only({.type = subtype.type, .build = [&cx, &expr, &subtype](const Subtype&) {
                  return qualify(cx, resolveOperand(cx, *expr.operand, subtype), subtype, expr.span);
                }});
 }
@@ -107,7 +108,7 @@ Denotation denoteShortCircuit(Context& cx, const syntax::ShortCircuit& expr) {
   for (const Type* type : commonTypes(cx, {expr.left, expr.right})) {
     if (!viewOf(cx, *type).isBoolean) continue;
     const auto build = [&cx, &expr, type](const Subtype&) { return resolveShortCircuit(cx, expr, *type->base); };
-    result.values.push_back({type, build});
+    result.values.push_back({.type = type, .build = build});
   }
   if (!result.values.empty()) return result;
   resolve(cx, *expr.left, *cx.standard.boolean);
@@ -140,8 +141,9 @@ std::optional<bool> staticMembership(const Membership& test) {
   if (value == nullptr) return std::nullopt;
   bool isMember = false;
   for (const auto [single, subtype] : test.choices) {
-    if (subtype != nullptr ? !isStaticSubtype(*subtype) || subtype->hasPredicates() : valueOf(single) == nullptr)
+    if (subtype != nullptr ? !isStaticSubtype(*subtype) || subtype->hasPredicates() : valueOf(single) == nullptr) {
       return std::nullopt;
+    }
     isMember |= subtype != nullptr ? *value >= *subtype->knownFirst() && *value <= *subtype->knownLast()
                                    : *value == *valueOf(single);
   }
@@ -168,8 +170,9 @@ const Expr* resolveMembership(Context& cx, const syntax::Membership& source) {
     }
   }
   const Expr* result = test;
-  if (const std::optional<bool> known = staticMembership(*test))
+  if (const std::optional<bool> known = staticMembership(*test)) {
     result = literal(cx, *known ? 1 : 0, boolean, source.span);
+  }
   return source.negated ? operation(cx, Operator::kNot, nullptr, result, boolean, source.span) : result;
 }
 
@@ -186,12 +189,14 @@ Denotation denoteAllocator(Context& cx, const syntax::Allocator& source) {
   const auto build = [&cx, &source, qualified, &subtype](const Subtype& expected) {
     auto* allocator = cx.expr<Allocator>(source.span, expected.type->base);
     allocator->allocated = &subtype;
-    if (expected.shape().isAnonymous && !isInGeneric(cx))
+    if (expected.shape().isAnonymous && !isInGeneric(cx)) {
       cx.program.anonymousAllocators.push_back({&subtype, cx.here->frame.subprogram});
+    }
     requireComplete(cx, subtype, source.span);
-    if (subtype.type->isAbstract)
+    if (subtype.type->isAbstract) {
       cx.illegal("abstract-allocator", source.span, "an object of the abstract type {} cannot be allocated",
                  describe(*subtype.type));
+    }
     if (qualified != nullptr) {
       allocator->initial = resolve(cx, *qualified, subtype);
       checkLimitedInitialization(cx, *allocator->initial);
@@ -200,12 +205,13 @@ Denotation denoteAllocator(Context& cx, const syntax::Allocator& source) {
                  "{} is unconstrained, so the allocator needs a constraint or a value", describe(*subtype.type));
     }
     const Subtype& designated = *expected.shape().designated;
-    if (qualified != nullptr && subtype.shape().is(TypeClass::kArray) && designated.constraint() != nullptr)
+    if (qualified != nullptr && subtype.shape().is(TypeClass::kArray) && designated.constraint() != nullptr) {
       allocator->allocated = &designated;
+    }
     if (subtype.shape().is(TypeClass::kTask)) warnIfInProtectedAction(cx, source.span, "creating a task");
     return allocator;
   };
-  return only({cx.standard.anyAccess, build, designates});
+  return only({.type = cx.standard.anyAccess, .build = build, .fits = designates});
 }
 
 // An expression with several dependent ones has each type that they share, and any other that they all accept.
@@ -219,9 +225,10 @@ Denotation denoteConditional(Context& cx, const syntax::Exprs& dependents,
   };
   Denotation result;
   for (const Type* type : commonTypes(cx, dependents)) {
-    result.values.push_back({type, build, [type](const Type& expected) { return &expected == type; }});
+    const auto isItsType = [type](const Type& expected) { return &expected == type; };
+    result.values.push_back({.type = type, .build = build, .fits = isItsType});
   }
-  result.values.push_back({cx.standard.any, build, allFit, -1});
+  result.values.push_back({.type = cx.standard.any, .build = build, .fits = allFit, .rank = -1});
   return result;
 }
 
@@ -233,8 +240,9 @@ const Expr* resolveIf(Context& cx, const syntax::If& source, const Subtype& expe
   if (source.otherwise != nullptr) {
     choice->otherwise = resolveDependent(cx, *source.otherwise, expected, known != nullptr && !known->isZero());
   } else {
-    if (!expected.shape().isBoolean)
+    if (!expected.shape().isBoolean) {
       cx.error("missing-else", source.span, "an if expression of type {} needs an else part", describe(*expected.type));
+    }
     choice->otherwise = literal(cx, 1, *expected.type->base, source.span);
   }
   if (known == nullptr) return choice;
@@ -276,7 +284,7 @@ Denotation denoteRaise(Context& cx, const syntax::Raise& source) {
     if (source.message != nullptr) raise->message = resolve(cx, *source.message, *cx.standard.string);
     return raise;
   };
-  return only({cx.standard.any, build, [](const Type& type) { return !isPseudo(type); }});
+  return only({.type = cx.standard.any, .build = build, .fits = [](const Type& type) { return !isPseudo(type); }});
 }
 
 }  // namespace
@@ -300,8 +308,9 @@ Denotation denoteExpression(Context& cx, const syntax::Expr& expr) {
       return denoteOperation(cx, source.symbol, lookUpOperator(cx, source.symbol, nullptr), operands, false, expr.span);
     }
     case Kind::kMembership:
-      return only({cx.standard.boolean->type,
-                   [&cx, &expr](const Subtype&) { return resolveMembership(cx, cast<syntax::Membership>(expr)); }});
+      return only({.type = cx.standard.boolean->type, .build = [&cx, &expr](const Subtype&) {
+                     return resolveMembership(cx, cast<syntax::Membership>(expr));
+                   }});
     case Kind::kIf: {
       const auto& source = cast<syntax::If>(expr);
       syntax::Exprs dependents{source.then};
@@ -317,11 +326,12 @@ Denotation denoteExpression(Context& cx, const syntax::Expr& expr) {
                                [&cx, &source](const Subtype& expected) { return resolveCase(cx, source, expected); });
     }
     case Kind::kQuantified:
-      return only({cx.standard.boolean->type,
-                   [&cx, &expr](const Subtype& expected) {
-                     return resolveQuantified(cx, cast<syntax::Quantified>(expr), expected);
-                   },
-                   [&cx](const Type& type) { return viewOf(cx, type).isBoolean; }});
+      return only({.type = cx.standard.boolean->type,
+                   .build =
+                       [&cx, &expr](const Subtype& expected) {
+                         return resolveQuantified(cx, cast<syntax::Quantified>(expr), expected);
+                       },
+                   .fits = [&cx](const Type& type) { return viewOf(cx, type).isBoolean; }});
     default: cx.error("expected-expression", expr.span, "expected an expression"); return erroneous();
   }
 }

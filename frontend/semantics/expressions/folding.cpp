@@ -42,19 +42,20 @@ struct Folded {
 constexpr std::string_view kTooLarge = "is too large to compute";
 
 Folded power(const Exact& base, const Exact& exponent, const Shape& shape) {
-  if (exponent.isNegative() && shape.isInteger()) return {0, "has a negative exponent"};
-  if (exponent.isNegative() && base.isZero()) return {0, "divides by zero"};
+  if (exponent.isNegative() && shape.isInteger()) return {.failure = "has a negative exponent"};
+  if (exponent.isNegative() && base.isZero()) return {.failure = "divides by zero"};
   if (shape.is(TypeClass::kModular)) return {modularPower(base, exponent.toDiscrete(), shape.count)};
   if (exponent.isZero()) return {1};
   if (base.isZero() || base.abs() == 1) return {modulo(exponent, 2).isZero() ? base.abs() : base};
-  if (exponent.abs() * Exact(base.bits() - 2) > Exact(limits::kStaticBits)) return {0, kTooLarge};
+  if (exponent.abs() * Exact(base.bits() - 2) > Exact(limits::kStaticBits)) return {.failure = kTooLarge};
   return {base.power(static_cast<std::int64_t>(exponent.toDiscrete()))};
 }
 
 Folded evaluate(Operator op, const Exact& left, const Exact& right, const Shape& shape) {
   if (isRelational(op)) return {holds(op, left <=> right) ? 1 : 0};
-  if ((op == Operator::kDivide || op == Operator::kMod || op == Operator::kRem) && right.isZero())
-    return {0, "divides by zero"};
+  if ((op == Operator::kDivide || op == Operator::kMod || op == Operator::kRem) && right.isZero()) {
+    return {.failure = "divides by zero"};
+  }
   switch (op) {
     case Operator::kAnd:
     case Operator::kAndThen: return {left.toDiscrete() & right.toDiscrete()};
@@ -113,8 +114,9 @@ const Expr* operation(Context& cx, Operator op, const Expr* left, const Expr* ri
   if (isError(right->type()) || (left != nullptr && isError(left->type()))) return cx.invalid(span);
   if (valueOf(right) != nullptr && (left == nullptr || valueOf(left) != nullptr) && result.shape().isScalar() &&
       !right->shape().definer->isFormal) {
-    if (const Expr* folded = fold(cx, op, left != nullptr ? *valueOf(left) : 0, *valueOf(right), result, span))
+    if (const Expr* folded = fold(cx, op, left != nullptr ? *valueOf(left) : 0, *valueOf(right), result, span)) {
       return folded;
+    }
   }
   auto* made = cx.expr<Operation>(span, &result);
   made->op = op;
@@ -157,18 +159,21 @@ const Expr* finishStatic(Context& cx, const Expr* expr) {
   const Shape& shape = expr->shape();
   if (value == nullptr || shape.isUniversal || shape.definer->isFormal) return expr;
   if (*value < shape.baseFirst() || *value > shape.baseLast()) {
-    if (!mayFail(cx))
+    if (!mayFail(cx)) {
       cx.error("static-value-out-of-range", expr->span, "this value is outside the range of {}",
                describe(expr->type()));
+    }
     if (!mayFail(cx) || !shape.isInteger()) return expr;
     auto* failing = cx.expr<Conversion>(expr->span, expr->type().base);
     failing->operand = literal(cx, *value, *cx.standard.universalInteger, expr->span);
     return failing;
   }
-  if (shape.is(TypeClass::kFloat))
+  if (shape.is(TypeClass::kFloat)) {
     return literal(cx, value->roundedToMantissa(shape.mantissaBits()), *expr->subtype, expr->span);
-  if (shape.is(TypeClass::kFixed))
+  }
+  if (shape.is(TypeClass::kFixed)) {
     return literal(cx, (*value / shape.small).truncated() * shape.small, *expr->subtype, expr->span);
+  }
   return expr;
 }
 

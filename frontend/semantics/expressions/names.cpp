@@ -28,11 +28,11 @@ Meaning characterLiteral(Context& cx, const syntax::Name& name) {
     return found != shape.literals.end() ? std::optional((*found)->position) : std::nullopt;
   };
   // The literal need not be visible (RM 4.2). If it is, that meaning wins.
-  return {cx.standard.anyCharacter,
-          [&cx, &name, positionIn](const Subtype& expected) {
-            return literal(cx, *positionIn(expected.shape()), *expected.type->base, name.span);
-          },
-          [&cx, positionIn](const Type& type) { return positionIn(viewOf(cx, type)).has_value(); }, -1};
+  const auto buildLiteral = [&cx, &name, positionIn](const Subtype& expected) {
+    return literal(cx, *positionIn(expected.shape()), *expected.type->base, name.span);
+  };
+  const auto hasLiteral = [&cx, positionIn](const Type& type) { return positionIn(viewOf(cx, type)).has_value(); };
+  return {.type = cx.standard.anyCharacter, .build = buildLiteral, .fits = hasLiteral, .rank = -1};
 }
 
 const Expr* objectValue(Context& cx, const Object& object, Span span) {
@@ -41,8 +41,9 @@ const Expr* objectValue(Context& cx, const Object& object, Span span) {
 }
 
 const Expr* componentValue(Context& cx, const Component& component, Span span) {
-  if (typeBeingDefined(cx) != component.owner)
+  if (typeBeingDefined(cx) != component.owner) {
     return select(cx, currentInstance(cx, *component.owner, span), component, span);
+  }
   if (!component.isDiscriminant) {
     cx.error("component-in-own-type", span, "component '{}' cannot be used in the declaration of its own type",
              component.name);
@@ -83,8 +84,9 @@ Denotation denoteEntity(Context& cx, const Entity& entity, Span span) {
     result.subtype = name->subtype;
     if (isError(*name->subtype->type)) return erroneous();
     const Type& type = *name->subtype->type;
-    if (name->subtype == type.first && isInsideType(cx, type))
+    if (name->subtype == type.first && isInsideType(cx, type)) {
       result.values = {meaningOf(currentInstance(cx, type, span))};
+    }
   }
   return result;
 }
@@ -112,30 +114,33 @@ void addArrayPart(Context& cx, Denotation& result, const Meaning& prefix, const 
                   bool isOnlyMeaning) {
   const Type& type = withoutAccess(cx, *prefix.type);
   const Shape& shape = viewOf(cx, type);
-  if (!shape.is(TypeClass::kArray) || shape.indexes.size() != name.arguments.size() || !isPositional(name.arguments))
+  if (!shape.is(TypeClass::kArray) || shape.indexes.size() != name.arguments.size() || !isPositional(name.arguments)) {
     return;
+  }
   const syntax::Expr& first = *name.arguments[0].value;
   if (shape.indexes.size() == 1 && isRange(cx, first)) {
     if (!isOnlyMeaning && !rangeFits(cx, first, *shape.indexes[0]->type)) return;
-    result.values.push_back({&type, [&cx, &prefix, &name, &type, &first](const Subtype&) {
-                               auto* slice = cx.expr<Slice>(name.span, type.base);
-                               slice->prefix = dereferenceIfAccess(cx, build(prefix));
-                               slice->range = &resolveDiscreteRange(cx, first, type.shape().indexes[0]->type);
-                               return slice;
-                             }});
+    const auto buildSlice = [&cx, &prefix, &name, &type, &first](const Subtype&) {
+      auto* slice = cx.expr<Slice>(name.span, type.base);
+      slice->prefix = dereferenceIfAccess(cx, build(prefix));
+      slice->range = &resolveDiscreteRange(cx, first, type.shape().indexes[0]->type);
+      return slice;
+    };
+    result.values.push_back({.type = &type, .build = buildSlice});
     return;
   }
   for (const auto [argument, index] : llvm::zip(name.arguments, shape.indexes)) {
     if (!isOnlyMeaning && (isRange(cx, *argument.value) || !fits(cx, *argument.value, *index->type))) return;
   }
-  result.values.push_back({shape.component->type, [&cx, &prefix, &name, &shape](const Subtype&) {
-                             auto* indexed = cx.expr<Indexed>(name.span, shape.component);
-                             indexed->prefix = dereferenceIfAccess(cx, build(prefix));
-                             for (const auto [argument, index] : llvm::zip(name.arguments, shape.indexes)) {
-                               indexed->indexes.push_back(resolve(cx, *argument.value, *index));
-                             }
-                             return indexed;
-                           }});
+  const auto buildComponent = [&cx, &prefix, &name, &shape](const Subtype&) {
+    auto* indexed = cx.expr<Indexed>(name.span, shape.component);
+    indexed->prefix = dereferenceIfAccess(cx, build(prefix));
+    for (const auto [argument, index] : llvm::zip(name.arguments, shape.indexes)) {
+      indexed->indexes.push_back(resolve(cx, *argument.value, *index));
+    }
+    return indexed;
+  };
+  result.values.push_back({.type = shape.component->type, .build = buildComponent});
 }
 
 void addFamilyMember(Context& cx, Denotation& result, Callable family, const syntax::Apply& name) {
@@ -152,8 +157,9 @@ std::optional<Denotation> denoteOperatorCall(Context& cx, const syntax::Apply& n
   const auto* expanded = dyn_cast<syntax::Selected>(name.prefix);
   if (direct == nullptr && expanded == nullptr) return std::nullopt;
   const syntax::Identifier& symbol = direct != nullptr ? direct->identifier : expanded->selector;
-  if (!isOperatorSymbol(symbol.key) || (expanded != nullptr && !lookUpExpanded(cx, *expanded, false)))
+  if (!isOperatorSymbol(symbol.key) || (expanded != nullptr && !lookUpExpanded(cx, *expanded, false))) {
     return std::nullopt;
+  }
   return denoteOperation(cx, symbol, lookUpOperator(cx, symbol, expanded), name.arguments, expanded != nullptr,
                          name.span);
 }
@@ -163,9 +169,10 @@ Denotation denoteConversion(Context& cx, const Subtype& target, const syntax::Ap
     cx.error("bad-conversion-operands", name.span, "a conversion to {} takes one expression", describe(*target.type));
     return erroneous();
   }
-  return {{{target.type, [&cx, &target, &name](const Subtype&) {
-              return resolveConversion(cx, target, *name.arguments[0].value, name.span);
-            }}}};
+  const auto buildConversion = [&cx, &target, &name](const Subtype&) {
+    return resolveConversion(cx, target, *name.arguments[0].value, name.span);
+  };
+  return {.values = {{.type = target.type, .build = buildConversion}}};
 }
 
 void reportBadApply(Context& cx, const Denotation& prefix, llvm::ArrayRef<Callable> callables,
@@ -227,9 +234,10 @@ Denotation denoteDereference(Context& cx, const syntax::Dereference& name) {
     const Shape& shape = viewOf(cx, *access.type);
     if (shape.is(TypeClass::kSubprogramAccess)) result.callables.push_back(designatedSubprogram(access));
     if (!shape.is(TypeClass::kAccess)) continue;
-    result.values.push_back({shape.designated->type, [&cx, &access, &name](const Subtype&) {
-                               return dereference(cx, build(access), name.span);
-                             }});
+    const auto buildDesignated = [&cx, &access, &name](const Subtype&) {
+      return dereference(cx, build(access), name.span);
+    };
+    result.values.push_back({.type = shape.designated->type, .build = buildDesignated});
   }
   addCalls(cx, result, result.callables, {}, name.span);
   if (!result.values.empty() || !result.callables.empty()) return result;
@@ -241,7 +249,7 @@ Denotation denoteDereference(Context& cx, const syntax::Dereference& name) {
 Denotation denoteApply(Context& cx, const syntax::Apply& name) {
   if (const auto* attribute = dyn_cast<syntax::Attribute>(name.prefix);
       attribute != nullptr && takesArguments(cx, *attribute)) {
-    AttributeUse use{*attribute, {}, name.span};
+    AttributeUse use{.attribute = *attribute, .span = name.span};
     for (const syntax::Association& argument : name.arguments) use.arguments.push_back(argument.value);
     return denoteAttribute(cx, use);
   }

@@ -64,8 +64,9 @@ const Shape* vectorComponent(const Context& cx, const Shape& shape) {
 bool hasOperator(const Context& cx, Operator op, const Type& type) {
   const Shape& shape = viewOf(cx, type);
   const Shape* component = vectorComponent(cx, shape);
-  if (isLogical(op))
+  if (isLogical(op)) {
     return shape.isBoolean || shape.is(TypeClass::kModular) || (component != nullptr && component->isBoolean);
+  }
   switch (op) {
     case Operator::kEqual:
     case Operator::kNotEqual: return !isLimitedView(cx, type) || cx.isInstance();
@@ -145,19 +146,24 @@ Meaning inExpectedType(const Use& use, const Type& nominal) {
     if (last->first != &type) *last = {&type, use.worksIn(type)};
     return last->second;
   };
-  return {&nominal, [use](const Subtype& expected) { return use.applyIn(*expected.type); }, works, kYields};
+  return {.type = &nominal,
+          .build = [use](const Subtype& expected) { return use.applyIn(*expected.type); },
+          .fits = works,
+          .rank = kYields};
 }
 
 void addRelational(const Use& use, Candidates& candidates) {
   bool hasAccess = false;
   for (const Type* type : commonTypes(use.cx, {use.left, use.right})) {
     if (!hasOperator(use.cx, use.op, *type) || (type->shape().isAccess() && std::exchange(hasAccess, true))) continue;
-    Meaning meaning{use.cx.standard.boolean->type, [use, type](const Subtype&) { return use.applyIn(*type); }};
+    Meaning meaning{.type = use.cx.standard.boolean->type,
+                    .build = [use, type](const Subtype&) { return use.applyIn(*type); }};
     if (type->shape().isUniversal) meaning.rank = kPreferred;
     const bool isUniversalAccess =
         type->shape().isAccess() && llvm::any_of(typesOf(use.cx, {use.left, use.right}),
                                                  [](const Type* each) { return each->shape().isAnonymous; });
-    candidates.push_back({std::move(meaning), type, type, isUniversalAccess ? nullptr : type});
+    candidates.push_back(
+        {.meaning = std::move(meaning), .left = type, .right = type, .owner = isUniversalAccess ? nullptr : type});
   }
 }
 
@@ -168,15 +174,16 @@ void addHomogeneous(const Use& use, Candidates& candidates) {
     if (!use.worksIn(*type)) continue;
     needsContext = false;
     const Type* right = use.op == Operator::kPower ? cx.standard.integer->type : type;
+    const Meaning inOwnType{.type = type, .build = [use, type](const Subtype&) { return use.applyIn(*type); }};
     if (type->shape().isUniversal) {
-      candidates.push_back({inExpectedType(use, *type), type, right});
+      candidates.push_back({.meaning = inExpectedType(use, *type), .left = type, .right = right});
     } else if (use.op == Operator::kConcatenate) {
-      candidates.push_back({{type, [use, type](const Subtype&) { return use.applyIn(*type); }},
-                            use.concatenated(*use.left, *type).type,
-                            use.concatenated(*use.right, *type).type,
-                            type});
+      candidates.push_back({.meaning = inOwnType,
+                            .left = use.concatenated(*use.left, *type).type,
+                            .right = use.concatenated(*use.right, *type).type,
+                            .owner = type});
     } else {
-      candidates.push_back({{type, [use, type](const Subtype&) { return use.applyIn(*type); }}, type, right, type});
+      candidates.push_back({.meaning = inOwnType, .left = type, .right = right, .owner = type});
     }
   }
   const auto takesContext = [&](const syntax::Expr* operand) {
@@ -185,9 +192,9 @@ void addHomogeneous(const Use& use, Candidates& candidates) {
            });
   };
   if (use.op == Operator::kConcatenate) {
-    candidates.push_back({inExpectedType(use, *cx.standard.anyString)});
+    candidates.push_back({.meaning = inExpectedType(use, *cx.standard.anyString)});
   } else if (needsContext && takesContext(use.left) && takesContext(use.right)) {
-    candidates.push_back({inExpectedType(use, *cx.standard.any)});
+    candidates.push_back({.meaning = inExpectedType(use, *cx.standard.any)});
   }
 }
 
@@ -235,14 +242,15 @@ void addMixed(const Use& use, Candidates& candidates) {
   const Subtype* right = fixedOperand(use.right);
   if (left == nullptr || right == nullptr) return;
   const bool isUniversal = left == &real && right == &real;
-  Meaning product{cx.standard.anyFixed,
-                  [use, left, right](const Subtype& expected) { return use.apply(left, *right, *expected.type->base); },
-                  [&cx, isUniversal](const Type& type) {
-                    return isUniversal ? viewOf(cx, type).is(TypeClass::kFixed)
-                                       : viewOf(cx, type).isReal() && !type.shape().isUniversal;
-                  },
-                  kYields};
-  candidates.push_back({std::move(product)});
+  const auto build = [use, left, right](const Subtype& expected) {
+    return use.apply(left, *right, *expected.type->base);
+  };
+  const auto takesProduct = [&cx, isUniversal](const Type& type) {
+    return isUniversal ? viewOf(cx, type).is(TypeClass::kFixed)
+                       : viewOf(cx, type).isReal() && !type.shape().isUniversal;
+  };
+  candidates.push_back(
+      {.meaning = {.type = cx.standard.anyFixed, .build = build, .fits = takesProduct, .rank = kYields}});
 }
 
 Candidates predefinedOperators(const Use& use) {
@@ -259,8 +267,9 @@ Candidates predefinedOperators(const Use& use) {
 bool hidesPredefined(const Entity& declared, const Predefined& predefined, bool isUnary) {
   const auto* function = dyn_cast<Subprogram>(&declared);
   if (function == nullptr || function->result == nullptr || predefined.right == nullptr ||
-      function->parameters.size() != (isUnary ? 1U : 2U))
+      function->parameters.size() != (isUnary ? 1U : 2U)) {
     return false;
+  }
   return function->result->type == predefined.meaning.type &&
          &function->parameters.back()->subtype->type->specificType() == &predefined.right->specificType() &&
          (isUnary || &function->parameters.front()->subtype->type->specificType() == &predefined.left->specificType());
@@ -364,7 +373,8 @@ Denotation denoteOperation(Context& cx, const syntax::Identifier& symbol, llvm::
   const std::optional<Operator> op = ordered ? operatorFor(symbol.key, ordered->first == nullptr) : std::nullopt;
   const Type* hidden = nullptr;
   if (op && (result.values.empty() || recordedBinding(cx, symbol).value_or(nullptr) == nullptr)) {
-    for (Predefined& predefined : predefinedOperators({cx, symbol, *op, ordered->first, ordered->second, span})) {
+    for (Predefined& predefined : predefinedOperators(
+             {.cx = cx, .symbol = symbol, .op = *op, .left = ordered->first, .right = ordered->second, .span = span})) {
       const auto* const* homograph = llvm::find_if(
           declared, [&](const Entity* entity) { return hidesPredefined(*entity, predefined, operands.size() == 1); });
       if (homograph != declared.end()) {

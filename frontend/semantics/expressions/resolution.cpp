@@ -19,13 +19,14 @@ using Meanings = llvm::SmallVector<const Meaning*, 2>;
 constexpr std::size_t kMeaningsShown = 4;
 
 Denotation denoteAfresh(Context& cx, const syntax::Expr& expr) {
-  if (const Expr* built = cx.impliedSyntax.standIns.lookup(&expr)) return {{meaningOf(built)}};
+  if (const Expr* built = cx.impliedSyntax.standIns.lookup(&expr)) return {.values = {meaningOf(built)}};
   switch (expr.kind) {
     case syntax::ExprKind::kName: return denoteName(cx, cast<syntax::Name>(expr));
     case syntax::ExprKind::kSelected: return denoteSelected(cx, cast<syntax::Selected>(expr));
     case syntax::ExprKind::kDereference: return denoteDereference(cx, cast<syntax::Dereference>(expr));
     case syntax::ExprKind::kApply: return denoteApply(cx, cast<syntax::Apply>(expr));
-    case syntax::ExprKind::kAttribute: return denoteAttribute(cx, {cast<syntax::Attribute>(expr), {}, expr.span});
+    case syntax::ExprKind::kAttribute:
+      return denoteAttribute(cx, {.attribute = cast<syntax::Attribute>(expr), .arguments = {}, .span = expr.span});
     default: return denoteExpression(cx, expr);
   }
 }
@@ -56,8 +57,9 @@ const Expr* reportMismatch(Context& cx, const Denotation& denotation, Span span,
     const bool canBeOverloaded = denotation.entity == nullptr && !denotation.isLiteral;
     Diagnostic& error = canBeOverloaded ? cx.error("type-mismatch", span, "{}", text)
                                         : cx.certainError("type-mismatch", span, "{}", text);
-    if (denotation.entity != nullptr)
+    if (denotation.entity != nullptr) {
       error.note(denotation.entity->span, "'{}' is declared here", denotation.entity->name);
+    }
   } else if (!denotation.callables.empty()) {
     reportNoMatch(cx, denotation.callables, {}, span);
   } else {
@@ -80,8 +82,9 @@ const Expr* reportAmbiguity(Context& cx, const Meanings& meanings, Span span) {
 // A literal whose context names no type is taken to be of Standard's.
 const Type& typeStandingAlone(const Context& cx, const Meaning& meaning) {
   if (meaning.type == cx.standard.anyCharacter) return *cx.standard.character->type;
-  if (meaning.type == cx.standard.anyString && meaning.fits(*cx.standard.string->type))
+  if (meaning.type == cx.standard.anyString && meaning.fits(*cx.standard.string->type)) {
     return *cx.standard.string->type;
+  }
   return *meaning.type;
 }
 
@@ -91,8 +94,9 @@ const Denotation& denote(Context& cx, const syntax::Expr& expr) {
   if (const Denotation* known = cx.completeContext->find(expr)) return *known;
   const Compiling compiling(expr.span);
   auto denotation = std::make_unique<Denotation>(denoteAfresh(cx, expr));
-  if (llvm::any_of(denotation->values, [](const Meaning& meaning) { return isError(*meaning.type); }))
+  if (llvm::any_of(denotation->values, [](const Meaning& meaning) { return isError(*meaning.type); })) {
     *denotation = erroneous();
+  }
   addImplicitDereferences(cx, *denotation, expr.span);
   return cx.completeContext->keep(expr, std::move(denotation));
 }
@@ -100,7 +104,7 @@ const Denotation& denote(Context& cx, const syntax::Expr& expr) {
 Denotation erroneous() { return {.isError = true}; }
 
 Meaning meaningOf(const Expr* expr) {
-  return {expr->subtype->type, [expr](const Subtype&) { return expr; }};
+  return {.type = expr->subtype->type, .build = [expr](const Subtype&) { return expr; }};
 }
 
 bool fits(const Context& cx, const Meaning& meaning, const Type& type) {
@@ -206,8 +210,9 @@ std::vector<const Type*> commonTypes(Context& cx, llvm::ArrayRef<const syntax::E
 const Type& commonType(Context& cx, llvm::ArrayRef<const syntax::Expr*> exprs, Span span, std::string_view wanted,
                        TypeTest accepts) {
   std::vector<const Type*> types = commonTypes(cx, exprs);
-  if (llvm::any_of(exprs, [&](const syntax::Expr* expr) { return denote(cx, *expr).isError; }))
+  if (llvm::any_of(exprs, [&](const syntax::Expr* expr) { return denote(cx, *expr).isError; })) {
     return *cx.standard.error->type;
+  }
   llvm::erase_if(types, [&](const Type* type) { return !accepts(*type); });
   const auto universal = llvm::find_if(types, [](const Type* type) { return type->shape().isUniversal; });
   if (universal != types.end()) return **universal;

@@ -147,15 +147,17 @@ const Expr* applyFunction(const Query& query) {
   }
   const Expr* number = resolveInteger(cx, first);
   if (key == "val") return convert(cx, number, query.base(), span);
-  if (valueOf(number) == nullptr || !isStaticSubtype(query.subtype))
+  if (valueOf(number) == nullptr || !isStaticSubtype(query.subtype)) {
     return query.call(AttributeId::kMod, {withoutUniversalStep(number)}, query.base());
+  }
   const Exact modulus = query.shape().count;
   return literal(cx, *valueOf(number) - (*valueOf(number) / modulus).floor() * modulus, query.base(), span);
 }
 
 bool appliesTo(std::string_view key, const Shape& shape) {
-  if (key == "pos" || key == "val" || key == "enum_rep" || key == "first_valid" || key == "last_valid")
+  if (key == "pos" || key == "val" || key == "enum_rep" || key == "first_valid" || key == "last_valid") {
     return shape.isDiscrete();
+  }
   if (key == "mod" || key == "modulus") return shape.is(TypeClass::kModular);
   if (key == "round" || key == "scale") return shape.isDecimal;
   if (key == "delta" || key == "small" || key == "aft" || key == "fore") return shape.is(TypeClass::kFixed);
@@ -185,8 +187,9 @@ const Expr* textWidth(const Query& query) {
   }
   if (isStaticSubtype(query.subtype) && !query.shape().literals.empty()) {
     std::size_t widest = 0;
-    for (auto [position, last] = *query.subtype.knownInterval(); position <= last; ++position)
+    for (auto [position, last] = *query.subtype.knownInterval(); position <= last; ++position) {
       widest = std::max(widest, query.shape().literals[static_cast<std::size_t>(position)]->name.size());
+    }
     return literal(cx, widest, integer, span);
   }
   const Expr* width = query.call(AttributeId::kWidth, {}, integer);
@@ -228,8 +231,9 @@ const Expr* property(const Query& query) {
   if (key == "fore" || key.ends_with("width")) return textWidth(query);
   if (key == "first_valid" || key == "last_valid") {
     const Intervals values = isStaticSubtype(query.subtype) ? valuesOf(query.subtype) : Intervals();
-    if (!values.empty())
+    if (!values.empty()) {
       return literal(cx, key == "first_valid" ? values.front().low : values.back().high, query.base(), span);
+    }
     cx.error("prefix-without-values", span, "the prefix must be a static subtype that has values");
     return cx.invalid(span);
   }
@@ -249,33 +253,35 @@ const Expr* property(const Query& query) {
 }
 
 bool isProperty(std::string_view key) {
-  constexpr std::array<std::string_view, 27> kKeys{"width",
-                                                   "wide_width",
-                                                   "wide_wide_width",
-                                                   "fore",
-                                                   "aft",
-                                                   "scale",
-                                                   "modulus",
-                                                   "digits",
-                                                   "delta",
-                                                   "small",
-                                                   "first_valid",
-                                                   "last_valid",
-                                                   "machine_radix",
-                                                   "machine_mantissa",
-                                                   "machine_emax",
-                                                   "machine_emin",
-                                                   "machine_rounds",
-                                                   "machine_overflows",
-                                                   "model_mantissa",
-                                                   "model_emin",
-                                                   "model_epsilon",
-                                                   "model_small",
-                                                   "epsilon",
-                                                   "safe_first",
-                                                   "safe_last",
-                                                   "denorm",
-                                                   "signed_zeros"};
+  constexpr auto kKeys = std::to_array<std::string_view>({
+      "width",
+      "wide_width",
+      "wide_wide_width",
+      "fore",
+      "aft",
+      "scale",
+      "modulus",
+      "digits",
+      "delta",
+      "small",
+      "first_valid",
+      "last_valid",
+      "machine_radix",
+      "machine_mantissa",
+      "machine_emax",
+      "machine_emin",
+      "machine_rounds",
+      "machine_overflows",
+      "model_mantissa",
+      "model_emin",
+      "model_epsilon",
+      "model_small",
+      "epsilon",
+      "safe_first",
+      "safe_last",
+      "denorm",
+      "signed_zeros",
+  });
   return llvm::is_contained(kKeys, key);
 }
 
@@ -288,17 +294,27 @@ Denotation denoteOfObject(Context& cx, const AttributeUse& use) {
                    fmt::format("'{} of a value that is not scalar", use.attribute.designator.span.text()));
     return erroneous();
   }
-  const Query query{cx, use, *value->subtype};
+  const Query query{.cx = cx, .use = use, .subtype = *value->subtype};
   const bool wantsCode = use.key() == "enum_rep";
-  return {{meaningOf(query.call(wantsCode ? AttributeId::kEnumRep : AttributeId::kImage, {value},
-                                wantsCode ? *cx.standard.universalInteger : stringFor(cx, use.key())))}};
+  return {.values = {meaningOf(query.call(wantsCode ? AttributeId::kEnumRep : AttributeId::kImage, {value},
+                                          wantsCode ? *cx.standard.universalInteger : stringFor(cx, use.key())))}};
 }
 
 }  // namespace
 
 bool isScalarFunction(std::string_view key) {
-  constexpr std::array<std::string_view, 10> kKeys{"value",   "pos",   "val",      "mod",     "round",
-                                                   "machine", "model", "exponent", "scaling", "enum_rep"};
+  constexpr auto kKeys = std::to_array<std::string_view>({
+      "value",
+      "pos",
+      "val",
+      "mod",
+      "round",
+      "machine",
+      "model",
+      "exponent",
+      "scaling",
+      "enum_rep",
+  });
   return functionOfBase(key) || isImage(key) || llvm::is_contained(kKeys, key);
 }
 
@@ -313,14 +329,14 @@ std::optional<Denotation> denoteScalarAttribute(Context& cx, const AttributeUse&
              subtype == nullptr ? "; its prefix must be a subtype" : "");
     return erroneous();
   }
-  const Query query{cx, use, *subtype};
-  if (isProperty(key)) return Denotation{{meaningOf(property(query))}};
+  const Query query{.cx = cx, .use = use, .subtype = *subtype};
+  if (isProperty(key)) return Denotation{.values = {meaningOf(property(query))}};
   if (use.arguments.size() != arityOf(key)) {
     cx.error("attribute-arguments", use.span, "'{} takes {}", spelt,
              arityOf(key) == 1 ? "one argument" : "two arguments");
     return erroneous();
   }
-  return Denotation{{meaningOf(applyFunction(query))}};
+  return Denotation{.values = {meaningOf(applyFunction(query))}};
 }
 
 }  // namespace pada::semantics

@@ -30,8 +30,9 @@ const Region* enclosingRegion(Context& cx, const Denotation& prefix) {
     }
     // From inside, the name of a generic unit denotes the current instance.
     const auto* generic = dyn_cast_if_present<Generic>(prefix.entity);
-    if (generic != nullptr && generic->source->unit != nullptr && owner->span == generic->source->unit->span)
+    if (generic != nullptr && generic->source->unit != nullptr && owner->span == generic->source->unit->span) {
       return open.region;
+    }
     if (generic != nullptr && isa<Package>(owner) && cast<Package>(owner)->instanceOf == generic) return open.region;
   }
   return nullptr;
@@ -54,8 +55,9 @@ const Component* findComponent(Context& cx, const Type& type, const syntax::Iden
     if (position < discriminants.size()) return discriminants[position];
   }
   // One that a formal derived type inherits is stored in the actual too, under whatever name.
-  if (recorded != nullptr && type.specificType().descendsFrom(*cast<Component>(recorded)->owner))
+  if (recorded != nullptr && type.specificType().descendsFrom(*cast<Component>(recorded)->owner)) {
     return cast<Component>(recorded);
+  }
   std::vector<const Component*> components = visibleComponents(cx, type);
   llvm::append_range(components, discriminants);
   const Component* found = nullptr;
@@ -72,8 +74,9 @@ bool addMembers(Context& cx, Denotation& result, const Type& type, const Callabl
   const Shape& shape = viewOf(cx, type.specificType());
   if (!shape.isConcurrent()) return false;
   Entities members = lookUpIn(cx, *shape.members, selector.key);
-  if (cx.isInstance())
+  if (cx.isInstance()) {
     members.assign(declaredAs(*shape.members, selector.key).begin(), declaredAs(*shape.members, selector.key).end());
+  }
   const std::size_t before = result.callables.size();
   for (const Entity* member : members) {
     const auto* operation = dyn_cast<Subprogram>(member);
@@ -134,7 +137,7 @@ void addSelections(Context& cx, Denotation& result, const Meaning& prefix, const
       recordBinding(cx, &name.selector, component);
       return select(cx, object(), *component, name.span);
     };
-    result.values.push_back({component->subtype->type, buildComponent, {}, prefix.rank});
+    result.values.push_back({.type = component->subtype->type, .build = buildComponent, .rank = prefix.rank});
     return;
   }
   const bool hasMembers = addMembers(cx, result, type, object, name.selector);
@@ -159,9 +162,10 @@ void reportBadSelector(Context& cx, const Denotation& prefix, const syntax::Sele
   const Shape& shape = type.specificType().shape();
   std::vector<const Entity*> selectable(shape.components.begin(), shape.components.end());
   llvm::append_range(selectable, type.discriminants());
-  if (shape.members != nullptr)
+  if (shape.members != nullptr) {
     llvm::copy_if(shape.members->declared, std::back_inserter(selectable),
                   [](const Entity* member) { return member->part != Part::kBody; });
+  }
   const auto hidden = llvm::find_if(selectable, [&](const Entity* each) { return each->key == name.selector.key; });
   if (hidden != selectable.end()) {
     cx.error("private-component", name.selector.span, "'{}' is private to {}", spelt, describe(type))
@@ -200,7 +204,7 @@ Denotation denoteSelected(Context& cx, const syntax::Selected& name) {
   if (prefix.entity == cx.standard.package && name.selector.key.starts_with('\'')) {
     const Expr* character =
         literal(cx, static_cast<unsigned char>(name.selector.key[1]), *cx.standard.character, name.span);
-    return {{meaningOf(character)}};
+    return {.values = {meaningOf(character)}};
   }
   const bool isOperator = isOperatorSymbol(name.selector.key);
   if (const std::optional<Entities> found = lookUpExpanded(cx, name, !isOperator)) {

@@ -17,8 +17,9 @@ Denotation denoteIndexing(Context& cx, const Expr* container, const syntax::Asso
                                        isWritable ? aspects.variableIndexing : aspects.constantIndexing)) {
     const auto* function = dyn_cast<Subprogram>(entity);
     if (function == nullptr || function->parameters.empty()) continue;
-    if (!container->type().specificType().descendsFrom(function->parameters[0]->subtype->type->specificType()))
+    if (!container->type().specificType().descendsFrom(function->parameters[0]->subtype->type->specificType())) {
       continue;
+    }
     functions.push_back({.subprogram = function, .firstArgument = [container] { return container; }});
   }
   Denotation result;
@@ -40,8 +41,8 @@ void addImplicitDereferences(Context& cx, Denotation& denotation, Span span) {
     if (key.empty()) continue;
     for (const Component* discriminant : type.discriminants()) {
       if (discriminant->key != key || discriminant->subtype->shape().designated == nullptr) continue;
-      Meaning designated{&operandType(*discriminant->subtype),
-                         [&cx, reference = denotation.values[i], discriminant, span](const Subtype&) {
+      Meaning designated{.type = &operandType(*discriminant->subtype),
+                         .build = [&cx, reference = denotation.values[i], discriminant, span](const Subtype&) {
                            return dereference(cx, select(cx, build(reference), *discriminant, span), span);
                          }};
       designated.rank = denotation.values[i].rank--;

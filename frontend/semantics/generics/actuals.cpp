@@ -46,9 +46,9 @@ std::vector<Formal> formalsOf(const syntax::Generic& generic) {
   std::vector<Formal> formals;
   for (const syntax::Decl* each : generic.formals) {
     if (const auto* objects = dyn_cast<syntax::Object>(each)) {
-      for (const syntax::Identifier& name : objects->names) formals.push_back({each, &name});
+      for (const syntax::Identifier& name : objects->names) formals.push_back({.declaration = each, .name = &name});
     } else {
-      formals.push_back({each, nameOfFormal(*each)});
+      formals.push_back({.declaration = each, .name = nameOfFormal(*each)});
     }
   }
   return formals;
@@ -59,14 +59,16 @@ bool associateActuals(Context& cx, std::vector<Formal>& formals, const syntax::I
     const syntax::Expr* choice = choices.empty() ? nullptr : choices.front();
     const bool coversRest = isa<syntax::Box>(value) && (choice == nullptr || isa<syntax::Others>(choice));
     std::string key;
-    if (choice != nullptr)
+    if (choice != nullptr) {
       key = lowerCase(isa<syntax::String>(choice) ? cast<syntax::String>(choice)->bytes
                                                   : llvm::StringRef(choice->span.text()).trim('"').str());
+    }
     bool isPlaced = coversRest;
     for (Formal& formal : formals) {
       if (formal.name == nullptr || formal.actual != nullptr ||
-          (!coversRest && choice != nullptr && formal.name->key != key))
+          (!coversRest && choice != nullptr && formal.name->key != key)) {
         continue;
+      }
       formal.actual = value;
       isPlaced = true;
       if (!coversRest) break;
@@ -132,8 +134,9 @@ class Binder {
     }
     const std::size_t errors = cx_.errorCount();
     if (const auto* object = dyn_cast<syntax::Object>(formal.declaration)) bindObject(formal, *object);
-    if (const auto* subprogram = dyn_cast<syntax::Subprogram>(formal.declaration))
+    if (const auto* subprogram = dyn_cast<syntax::Subprogram>(formal.declaration)) {
       bindFormalSubprogram(formal, *subprogram);
+    }
     const bool needsActual = isa<syntax::Type>(formal.declaration) || isa<syntax::Instance>(formal.declaration);
     if (needsActual && formal.actual == nullptr) {
       reportMissing(formal);
@@ -165,9 +168,10 @@ class Binder {
     const Expr* value = formal.actual != nullptr ? resolve(cx_, *formal.actual, subtype)
                                                  : inside([&] { return resolve(cx_, *declaration.initial, subtype); });
     const bool isIn = declaration.mode == syntax::Mode::kIn;
-    if (!isIn && !isVariable(*value))
+    if (!isIn && !isVariable(*value)) {
       cx_.illegal("actual-not-variable", value->span, "the actual for '{}' must be a variable",
                   formal.name->span.text());
+    }
     if (!isIn && subtype.type->specific != nullptr) value = convert(cx_, value, subtype, value->span);
     const llvm::SaveAndRestore there(cx_.here, &inner_);
     Object& object = isIn ? newObject(cx_, *formal.name, subtype) : newRenaming(cx_, *formal.name, value);
@@ -199,8 +203,9 @@ class Binder {
       ancestors_[name] = root != nullptr && !ancestor.type->isTagged ? root : &ancestor;
       declareOperations(*ancestors_[name], actual, *formal.actual);
     }
-    for (const syntax::Expr* progenitor : declaration.progenitors)
+    for (const syntax::Expr* progenitor : declaration.progenitors) {
       declareOperations(resolveMark(cx_, *progenitor), actual, *formal.actual);
+    }
     checkStructure(declaration, actual, *formal.actual);
     return true;
   }
@@ -208,9 +213,10 @@ class Binder {
   // The subtypes that a formal's definition names may be other formals, so they are compared within the instance.
   void checkStructure(const syntax::Type& declaration, const Subtype& actual, const syntax::Expr& where) {
     const auto require = [&](bool holds, std::string_view what) {
-      if (!holds)
+      if (!holds) {
         cx_.error("actual-type-mismatch", where.span, "the actual for '{}' must {}", declaration.name.span.text(), what)
             .note(declaration.name.span, "declared here");
+      }
     };
     const Shape& shape = actual.shape();
     if (declaration.form == TypeForm::kArray && shape.is(TypeClass::kArray)) {
@@ -280,8 +286,8 @@ class Binder {
       reportMissing(formal);
     } else if (!isa<syntax::Box>(declaration.expression)) {
       inside([&] { bindSubprogram(cx_, subprogram, *declaration.expression, false); });
-    } else if (const syntax::Name& name =
-                   impliedName(cx_, &instance_, &declaration, {formal.name->key, instance_.generic->span});
+    } else if (const syntax::Name& name = impliedName(cx_, &instance_, &declaration,
+                                                      {.key = formal.name->key, .span = instance_.generic->span});
                isOperatorSymbol(formal.name->key) || cx_.isInstance() || !lookUp(cx_, formal.name->key).empty()) {
       bindSubprogram(cx_, subprogram, name, false);
     } else {

@@ -40,8 +40,9 @@ void declareFormal(Context& cx, const syntax::Decl& formal) {
     subprogram.isCompleted = true;
     for (const Object* parameter : subprogram.parameters) {
       const Type& type = operandType(*parameter->subtype);
-      if (source->form == syntax::SubprogramForm::kAbstract && type.isTagged && type.specific == nullptr)
+      if (source->form == syntax::SubprogramForm::kAbstract && type.isTagged && type.specific == nullptr) {
         subprogram.controllingType = &type;
+      }
     }
     registerPrimitive(cx, subprogram);
     declare(cx, subprogram);

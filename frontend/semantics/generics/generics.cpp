@@ -100,14 +100,15 @@ const Generic* childThroughInstance(Context& cx, const Package& instance, std::s
   const auto* parentUnit = dyn_cast<Package>(parent.unit);
   for (const Entity* entity : declaredAs(*parentUnit->inner, key)) {
     if (!isa<Generic>(entity) || !entity->isLibraryUnit ||
-        (!cx.here->scope.withed.contains(entity) && !cx.isInstance()))
+        (!cx.here->scope.withed.contains(entity) && !cx.isInstance())) {
       continue;
+    }
     auto* child = cx.arena.make<Generic>(cast<Generic>(*entity));
     child->region = instance.inner;
     child->source = cx.arena.make<Template>(*child->source);
     for (OpenRegion& open : child->source->scope.open) {
       if (open.region == parent.formals) open.region = instance.formals;
-      if (open.region == parentUnit->inner) open = {instance.inner, Part::kPrivate};
+      if (open.region == parentUnit->inner) open = {.region = instance.inner, .part = Part::kPrivate};
     }
     return child;
   }

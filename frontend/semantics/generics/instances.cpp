@@ -86,8 +86,9 @@ void analyzeBodyLater(Context& cx, Instance& instance) {
 void checkElaborated(Context& cx, const Generic& generic, Span span) {
   const Template& source = *generic.source;
   if (source.homeUnit == nullptr || cx.isInstance() || source.homeUnit->entity != cx.here->unit->entity ||
-      source.homeSubprogram != cx.here->frame.subprogram || !requiresBody(generic))
+      source.homeSubprogram != cx.here->frame.subprogram || !requiresBody(generic)) {
     return;
+  }
   cx.warning("early-instance", span, "'{}' is instantiated before its body, which raises Program_Error", generic.name);
   cx.emit<RaiseStmt>(span)->exception = cx.program.programError;
 }

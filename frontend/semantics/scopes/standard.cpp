@@ -15,7 +15,7 @@ namespace {
 
 template <typename T>
 T& declareNamed(Context& cx, std::string_view name) {
-  T* entity = cx.entity<T>({cx.arena.copy(lowerCase(name))});
+  T* entity = cx.entity<T>({.key = cx.arena.copy(lowerCase(name))});
   entity->name = name;
   declareUnchecked(cx.region(), *entity);
   return *entity;
@@ -65,8 +65,8 @@ const Subtype* declareString(Context& cx, std::string_view name, const Subtype* 
 const Subtype* declareBoolean(Context& cx) {
   Type& type = declarePredefined(cx, "Boolean", TypeClass::kEnumeration, 8);
   type.ownShape.isBoolean = true;
-  declareLiteral(cx, type, {"false"}).name = "False";
-  declareLiteral(cx, type, {"true"}).name = "True";
+  declareLiteral(cx, type, {.key = "false"}).name = "False";
+  declareLiteral(cx, type, {.key = "true"}).name = "True";
   return type.first;
 }
 
@@ -113,8 +113,9 @@ void declareAscii(Context& cx) {
            {"Tilde", '~'}}) {
     constant(name, position);
   }
-  for (char letter = 'a'; letter <= 'z'; ++letter)
+  for (char letter = 'a'; letter <= 'z'; ++letter) {
     constant(cx.arena.copy(upperCase(fmt::format("LC_{}", letter))), letter);
+  }
 }
 
 void declarePseudoTypes(Context& cx) {
@@ -166,7 +167,7 @@ void declareStandard(Context& cx) {
   declareNamed<Exception>(cx, "Numeric_Error").renamedUnit = &constraintError;
   cx.program.programError = &declareException(cx, "Program_Error");
   for (const char* name : {"Storage_Error", "Tasking_Error"}) declareException(cx, name);
-  auto* assertionError = cx.entity<Exception>({"Assertion_Error"});
+  auto* assertionError = cx.entity<Exception>({.key = "Assertion_Error"});
   assertionError->expandedName = "ADA.ASSERTIONS.ASSERTION_ERROR";
   cx.program.assertionError = assertionError;
   declareAscii(cx);

@@ -15,8 +15,9 @@ const Package* packageDeclaring(Context& cx, const Region& region, std::string_v
   for (const Entity* entity : region.declared) {
     const auto* package = dyn_cast<Package>(&ultimate(*entity));
     if (package == nullptr || package->inner == nullptr || package == cx.standard.package ||
-        !sees(cx, &region, entity->part))
+        !sees(cx, &region, entity->part)) {
       continue;
+    }
     if (entity->isLibraryUnit && !cx.here->scope.withed.contains(entity)) continue;
     if (!lookUpIn(cx, *package, key).empty()) return package;
     if (package != entity) continue;

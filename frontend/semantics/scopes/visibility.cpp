@@ -62,8 +62,9 @@ bool operatesOn(const Subprogram& subprogram, const Type& type) {
 Entities potentiallyUseVisible(Context& cx, std::string_view key) {
   Entities found;
   const auto add = [&](const Entity* entity) {
-    if (llvm::none_of(found, [&](const Entity* known) { return &ultimate(*known) == &ultimate(*entity); }))
+    if (llvm::none_of(found, [&](const Entity* known) { return &ultimate(*known) == &ultimate(*entity); })) {
       found.push_back(entity);
+    }
   };
   anyUse(cx, [&](const UseClause& clause) {
     if (clause.package != nullptr) {

@@ -255,8 +255,9 @@ class HoldDropper {
       case ExprKind::kRecordAggregate:
         require(cast<RecordAggregate>(expr).ancestorSubtype == nullptr);
         scan(cast<RecordAggregate>(expr).ancestor);
-        for (const auto& [component, value] : cast<RecordAggregate>(expr).values)
+        for (const auto& [component, value] : cast<RecordAggregate>(expr).values) {
           scanComponent(value, *component->subtype);
+        }
         break;
       case ExprKind::kIf:
         for (const Expr* part : {cast<If>(expr).condition, cast<If>(expr).then, cast<If>(expr).otherwise}) scan(part);

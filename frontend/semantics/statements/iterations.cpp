@@ -22,8 +22,9 @@ const Type* iteratorInterfaceOf(const Type& type, std::string_view name) {
   const Type& specific = type.specificType();
   const auto* package = dyn_cast_if_present<Package>(specific.region->owner);
   if (specific.name == name && package != nullptr && package->instanceOf != nullptr &&
-      package->instanceOf->key == "iterator_interfaces")
+      package->instanceOf->key == "iterator_interfaces") {
     return &specific;
+  }
   const Type* found = specific.parent() != nullptr ? iteratorInterfaceOf(*specific.parent(), name) : nullptr;
   for (const Type* progenitor : specific.progenitors) {
     if (found == nullptr) found = iteratorInterfaceOf(*progenitor, name);
@@ -32,12 +33,12 @@ const Type* iteratorInterfaceOf(const Type& type, std::string_view name) {
 }
 
 const Expr* hold(Context& cx, Iteration& iteration, const Expr* value, Span span) {
-  iteration.setUp.push_back(&newRenaming(cx, {"held", span}, value));
+  iteration.setUp.push_back(&newRenaming(cx, {.key = "held", .span = span}, value));
   return nameOf(cx, *iteration.setUp.back(), span);
 }
 
 const Expr* startCursor(Context& cx, Iteration& iteration, const Expr* first, Span span) {
-  Object& cursor = newObject(cx, {"cursor", span}, *first->type().base);
+  Object& cursor = newObject(cx, {.key = "cursor", .span = span}, *first->type().base);
   cursor.initial = first;
   iteration.setUp.push_back(&cursor);
   return nameOf(cx, cursor, span);
@@ -47,9 +48,10 @@ const Expr* iterateWith(Context& cx, Iteration& iteration, const Expr* value, Sp
   const Type* interface =
       iteratorInterfaceOf(value->type(), iteration.reverse ? "Reversible_Iterator" : "Forward_Iterator");
   if (interface == nullptr) {
-    if (!isError(value->type()))
+    if (!isError(value->type())) {
       cx.error("not-an-iterator", span, "expected a range or {} iterator, found {}",
                iteration.reverse ? "a reversible" : "an", describe(value->type()));
+    }
     return cx.invalid(span);
   }
   const Expr* iterator = hold(cx, iteration, convert(cx, value, *interface->classWide->base, span), span);
@@ -64,8 +66,9 @@ const Expr* iterateWith(Context& cx, Iteration& iteration, const Expr* value, Sp
 const Expr* iterateOverContainer(Context& cx, Iteration& iteration, const Expr* value, Span span) {
   const std::string_view defaultIterator = namingAspectsOf(value->type()).defaultIterator;
   if (defaultIterator.empty()) {
-    if (!isError(value->type()))
+    if (!isError(value->type())) {
       cx.error("not-a-container", span, "expected an array or a container, found {}", describe(value->type()));
+    }
     return cx.invalid(span);
   }
   const Expr* container = hold(cx, iteration, value, span);
@@ -86,7 +89,7 @@ const Expr* iterateOverContainer(Context& cx, Iteration& iteration, const Expr* 
     cursor = iterateWith(cx, iteration, callByName(cx, operations, defaultIterator, {container}, span), span);
   }
   if (isError(cursor->type())) return cursor;
-  Denotation element = denoteIndexing(cx, container, {{{}, prebind(cx, cursor)}}, span);
+  Denotation element = denoteIndexing(cx, container, {{.choices = {}, .value = prebind(cx, cursor)}}, span);
   addImplicitDereferences(cx, element, span);
   const Expr* name =
       resolveAmong(cx, element, span, "a container that can be indexed by a cursor", [](const Type&) { return true; });

@@ -115,8 +115,9 @@ const Stmt* analyzeCase(Context& cx, const syntax::CaseStmt& source) {
   std::vector<const syntax::Exprs*> lists;
   for (const auto& alternative : source.alternatives) lists.push_back(&alternative.choices);
   statement->choices = resolveChoices(cx, lists, *statement->selector->subtype, source.selector->span);
-  for (const auto& alternative : source.alternatives)
+  for (const auto& alternative : source.alternatives) {
     statement->alternatives.push_back(analyzeStatements(cx, alternative.statements));
+  }
   return statement;
 }
 
@@ -181,8 +182,9 @@ const Subprogram* returningFrom(Context& cx, Span span) {
     return nullptr;
   }
   left->hasReturn = true;
-  if (left->subprogram->neverReturns && left->subprogram->result == nullptr)
+  if (left->subprogram->neverReturns && left->subprogram->result == nullptr) {
     cx.illegal("return-from-no-return", span, "'{}' is declared with No_Return", left->subprogram->name);
+  }
   return left->subprogram;
 }
 
@@ -275,13 +277,15 @@ Handler analyzeHandler(Context& cx, const syntax::Handler& source, bool isLast,
   Handler handler;
   for (const syntax::Expr* choice : source.choices) {
     if (isa<syntax::Others>(choice)) {
-      if (!isLast || source.choices.size() > 1)
+      if (!isLast || source.choices.size() > 1) {
         cx.error("misplaced-others", choice->span, "'others' must be the only choice of the last handler");
+      }
     } else if (const Exception* exception = resolveException(cx, *choice)) {
       const syntax::Handler* first = handled.try_emplace(exception, &source).first->second;
-      if (first != &source)
+      if (first != &source) {
         cx.illegal("duplicate-handler", choice->span, "'{}' is already handled", choice->span.text())
             .note(first->span, "here");
+      }
       handler.exceptions.push_back(exception);
     }
   }
@@ -324,10 +328,11 @@ Stmts analyzeStatements(Context& cx, llvm::ArrayRef<const syntax::Stmt*> stateme
 }
 
 HandledStatements analyzeHandled(Context& cx, const syntax::HandledStatements& handled) {
-  HandledStatements result{analyzeStatements(cx, handled.statements)};
+  HandledStatements result{.statements = analyzeStatements(cx, handled.statements)};
   llvm::DenseMap<const Exception*, const syntax::Handler*> known;
-  for (const syntax::Handler& handler : handled.handlers)
+  for (const syntax::Handler& handler : handled.handlers) {
     result.handlers.push_back(analyzeHandler(cx, handler, &handler == &handled.handlers.back(), known));
+  }
   return result;
 }
 
@@ -336,8 +341,10 @@ const Call* resolveCallStatement(Context& cx, const syntax::Expr& call) {
   Denotation calls{.callables = denotation.callables, .isError = denotation.isError};
   for (const Meaning& meaning : denotation.values) {
     if (meaning.type == cx.standard.noValue) calls.values.push_back(meaning);
-    if (!viewOf(cx, *meaning.type).is(TypeClass::kSubprogramAccess) || meaning.type->shape().profile->result != nullptr)
+    if (!viewOf(cx, *meaning.type).is(TypeClass::kSubprogramAccess) ||
+        meaning.type->shape().profile->result != nullptr) {
       continue;
+    }
     addCalls(cx, calls,
              Callable{.subprogram = meaning.type->shape().profile, .access = [&meaning] { return build(meaning); }}, {},
              call.span);

@@ -50,9 +50,10 @@ const Type* acceptingTask(const Context& cx) {
 Accept analyzeAccept(Context& cx, const syntax::AcceptStmt& source) {
   Accept accept;
   const Type* task = acceptingTask(cx);
-  if (task == nullptr)
+  if (task == nullptr) {
     cx.certainError("misplaced-accept", source.span,
                     "an accept statement must be directly within the body of its task, not in a nested unit");
+  }
   const Subprogram& repeated = newSubprogram(cx, source.entry->identifier, source.profile);
   const Subprogram* entry = task != nullptr ? findAccepted(cx, source, *task, repeated) : nullptr;
   if (entry != nullptr) {
@@ -66,12 +67,14 @@ Accept analyzeAccept(Context& cx, const syntax::AcceptStmt& source) {
       accept.entry.member = resolve(cx, *source.index, *entry->family);
     }
     for (const Construct* outer : constructsOfBody(cx)) {
-      if (outer->subprogram == entry)
+      if (outer->subprogram == entry) {
         cx.error("nested-accept", source.span,
                  "an accept statement for '{}' cannot be inside another for the same entry", entry->name);
-      if (outer->kind == Construct::Kind::kAbortablePart)
+      }
+      if (outer->kind == Construct::Kind::kAbortablePart) {
         cx.error("accept-in-asynchronous-select", source.span,
                  "an accept statement cannot be inside an asynchronous select");
+      }
     }
   }
   accept.parameters = repeated.parameters;

@@ -36,10 +36,12 @@ void declareEntry(Context& cx, Type& type, const syntax::Entry& declaration) {
   entry.family = family;
   for (const Object* parameter : entry.parameters) {
     const Shape& shape = parameter->subtype->shape();
-    if (type.shape().is(TypeClass::kTask) && shape.isAnonymous)
+    if (type.shape().is(TypeClass::kTask) && shape.isAnonymous) {
       cx.illegal("task-entry-access-parameter", parameter->span, "an entry of a task cannot have an access parameter");
-    if (parameter->isAliased)
+    }
+    if (parameter->isAliased) {
       cx.illegal("aliased-entry-parameter", parameter->span, "an entry cannot have an aliased parameter");
+    }
   }
   if (family != nullptr && declaration.overriding != syntax::Overriding::kUnstated) {
     cx.error("overriding-entry-family", declaration.span, "an entry family cannot have an overriding indicator");
@@ -64,8 +66,9 @@ void declareMember(Context& cx, Type& type, const syntax::Decl& item) {
   } else if (subprogram != nullptr && subprogram->form == syntax::SubprogramForm::kDeclaration) {
     declareSubprogram(cx, *subprogram);
   } else if (const auto* components = dyn_cast<syntax::Object>(&item)) {
-    if (cx.part() == Part::kVisible)
+    if (cx.part() == Part::kVisible) {
       cx.error("component-not-private", item.span, "the components of a protected unit belong in its private part");
+    }
     declareComponents(cx, type, *components, nullptr);
   } else {
     cx.error("bad-protected-item", item.span,
@@ -77,8 +80,9 @@ void checkProgenitors(Context& cx, const Type& type, const syntax::Concurrent& d
   const Synchronization excluded = declaration.isTask ? Synchronization::kProtected : Synchronization::kTask;
   for (const syntax::Expr* name : declaration.progenitors) {
     const Type& progenitor = *resolveMark(cx, *name).type;
-    if (!progenitor.isInterface || (progenitor.isDeclaredLimited && synchronizationOf(progenitor) != excluded))
+    if (!progenitor.isInterface || (progenitor.isDeclaredLimited && synchronizationOf(progenitor) != excluded)) {
       continue;
+    }
     cx.illegal("wrong-interface-kind", name->span,
                "a {0} type can implement only limited, synchronized and {0} interfaces",
                unitKind(type.shape().is(TypeClass::kTask)));
@@ -156,8 +160,9 @@ void analyzeConcurrentBody(Context& cx, const syntax::ConcurrentBody& body) {
   const Shape* shape = nullptr;
   findCompleted(cx, body.name, [&](Entity& entity) {
     const Type* type = concurrentTypeOf(entity);
-    if (type != nullptr && type->shape().is(body.isTask ? TypeClass::kTask : TypeClass::kProtected))
+    if (type != nullptr && type->shape().is(body.isTask ? TypeClass::kTask : TypeClass::kProtected)) {
       shape = &type->shape();
+    }
     return shape != nullptr;
   });
   if (shape == nullptr || std::exchange(shape->members->hasBody, true)) {

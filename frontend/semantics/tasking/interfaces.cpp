@@ -33,11 +33,13 @@ void checkImplementation(Context& cx, const Type& type, const Subprogram& member
                member.name, isConstant ? "constant" : "variable")
         .note(object.span, "declared here");
   }
-  if (operation.mustBeEntry && member.role != Role::kEntry)
+  if (operation.mustBeEntry && member.role != Role::kEntry) {
     cx.illegal("must-be-entry", member.span, "'{}' must be implemented by an entry", member.name);
-  if (operation.mustBeProtectedProcedure && member.role != Role::kProcedure)
+  }
+  if (operation.mustBeProtectedProcedure && member.role != Role::kProcedure) {
     cx.illegal("must-be-protected-procedure", member.span, "'{}' must be implemented by a protected procedure",
                member.name);
+  }
 }
 
 }  // namespace
@@ -71,9 +73,11 @@ void implementInterfaces(Context& cx, Type& type) {
     }
     checkImplementation(cx, type, *member, *operation);
     auto* call = cx.expr<Call>(member->span, member->result != nullptr ? member->result : cx.standard.noValue->base);
-    call->callee = {member, dereferenceIfAccess(cx, nameOf(cx, *operation->parameters[0], member->span))};
-    for (const Object* parameter : llvm::drop_begin(operation->parameters))
+    call->callee = {.subprogram = member,
+                    .target = dereferenceIfAccess(cx, nameOf(cx, *operation->parameters[0], member->span))};
+    for (const Object* parameter : llvm::drop_begin(operation->parameters)) {
       call->arguments.push_back(nameOf(cx, *parameter, member->span));
+    }
     Subprogram& wrapper = *declarationToChange(cx.region(), *operation);
     wrapper.alias = nullptr;
     wrapper.isAbstract = false;
@@ -84,8 +88,9 @@ void implementInterfaces(Context& cx, Type& type) {
 bool isSynchronizedOperation(const Subprogram& procedure) {
   const Subprogram* operation = dispatchingOperationOf(procedure);
   if (operation == nullptr || operation->parameters.empty() ||
-      &operandType(*operation->parameters[0]->subtype) != operation->controllingType)
+      &operandType(*operation->parameters[0]->subtype) != operation->controllingType) {
     return false;
+  }
   const Type& type = *operation->controllingType;
   return (type.isInterface && type.isDeclaredLimited) || synchronizationOf(type) != Synchronization::kNone ||
          type.shape().isConcurrent();

@@ -55,8 +55,9 @@ const Stmt* analyzeRequeue(Context& cx, const syntax::RequeueStmt& source) {
   for (const Callable& callable : target.callables) {
     const Profile profile = profileOf(callable);
     if (standsForEntry(callable) && profile.result == nullptr &&
-        (profile.parameters.empty() || conforms(profile, profileOf(*within->subprogram), Conformance::kType)))
+        (profile.parameters.empty() || conforms(profile, profileOf(*within->subprogram), Conformance::kType))) {
       matches.push_back(&callable);
+    }
   }
   if (matches.size() != 1) {
     if (!target.isError) {
@@ -75,9 +76,11 @@ const Stmt* analyzeRequeue(Context& cx, const syntax::RequeueStmt& source) {
   }
   requeue->entry = buildCallee(cx, chosen, source.target->span);
   if (chosen.firstArgument) {
-    requeue->entry = {dispatchingOperationOf(*chosen.subprogram), dereferenceIfAccess(cx, chosen.firstArgument())};
-    if (!isVariable(*requeue->entry.target))
+    requeue->entry = {.subprogram = dispatchingOperationOf(*chosen.subprogram),
+                      .target = dereferenceIfAccess(cx, chosen.firstArgument())};
+    if (!isVariable(*requeue->entry.target)) {
       cx.illegal("requeue-target-not-variable", source.target->span, "the target of a requeue must be a variable");
+    }
   } else if (const Callee* renamed = chosen.subprogram->implementation().forwardsTo) {
     requeue->entry = *renamed;
   }

@@ -24,8 +24,8 @@ Alternative split(const syntax::SelectStmt::Alternative& alternative) {
   const Statements statements = Statements(alternative.statements).drop_while([](const syntax::Stmt* each) {
     return isa<syntax::PragmaStmt>(each);
   });
-  return statements.empty() ? Alternative{alternative.statements.front(), {}}
-                            : Alternative{statements.front(), statements.drop_front()};
+  return statements.empty() ? Alternative{.first = alternative.statements.front(), .rest = {}}
+                            : Alternative{.first = statements.front(), .rest = statements.drop_front()};
 }
 
 const Call* analyzeEntryCall(Context& cx, const syntax::Stmt& source) {
@@ -44,8 +44,9 @@ const Call* analyzeEntryCall(Context& cx, const syntax::Stmt& source) {
 
 void forbidGuards(Context& cx, const syntax::SelectStmt& source) {
   for (const auto& alternative : source.alternatives) {
-    if (alternative.guard != nullptr)
+    if (alternative.guard != nullptr) {
       cx.certainError("misplaced-guard", alternative.guard->span, "only a selective accept can have guards");
+    }
   }
 }
 
@@ -53,8 +54,9 @@ const Stmt* analyzeAsynchronous(Context& cx, const syntax::SelectStmt& source) {
   auto* select = cx.stmt<AsynchronousSelect>(source.span);
   forbidGuards(cx, source);
   const auto [trigger, rest] = split(source.alternatives.front());
-  if (source.alternatives.size() > 1 || !source.elsePart.empty())
+  if (source.alternatives.size() > 1 || !source.elsePart.empty()) {
     cx.error("extra-trigger", source.span, "an asynchronous select has one triggering alternative and nothing else");
+  }
   const Within within(cx, {.kind = Construct::Kind::kAbortablePart});
   if (const auto* delay = dyn_cast<syntax::DelayStmt>(trigger)) {
     select->delay = analyzeDelay(cx, *delay);
@@ -85,9 +87,10 @@ const Stmt* analyzeTimedCall(Context& cx, const syntax::SelectStmt& source) {
                "an entry call can have just one alternative: a delay or an else part");
     }
   }
-  if (source.alternatives.size() == 1 && source.elsePart.empty())
+  if (source.alternatives.size() == 1 && source.elsePart.empty()) {
     cx.error("missing-call-alternative", source.span,
              "a select of an entry call needs a delay alternative or an else part");
+  }
   return select;
 }
 
@@ -108,11 +111,13 @@ const Stmt* analyzeSelectiveAccept(Context& cx, const syntax::SelectStmt& source
     } else if (const auto* delay = dyn_cast<syntax::DelayStmt>(first)) {
       alternative.delay = analyzeDelay(cx, *delay);
       if (firstDelay == nullptr) firstDelay = alternative.delay;
-      if (hasTerminate)
+      if (hasTerminate) {
         cx.error("delay-with-terminate", first->span, "a delay alternative cannot go with a terminate alternative");
-      if (!isSameType(firstDelay->time->type(), alternative.delay->time->type()))
+      }
+      if (!isSameType(firstDelay->time->type(), alternative.delay->time->type())) {
         cx.error("mixed-delay-kinds", first->span,
                  "the delay alternatives of a select must all be relative, or all use one clock");
+      }
     } else if (isa<syntax::TerminateStmt>(first)) {
       if (std::exchange(hasTerminate, true) || firstDelay != nullptr) {
         cx.error("terminate-not-alone", first->span,
@@ -120,8 +125,9 @@ const Stmt* analyzeSelectiveAccept(Context& cx, const syntax::SelectStmt& source
       }
       const Statements more =
           rest.drop_while([](const syntax::Stmt* statement) { return isa<syntax::PragmaStmt>(statement); });
-      if (!more.empty())
+      if (!more.empty()) {
         cx.error("statement-after-terminate", more.front()->span, "no statement can follow 'terminate'");
+      }
     } else {
       cx.error("bad-select-alternative", first->span,
                "an alternative of a selective accept must begin with 'accept', 'delay' or 'terminate'");
@@ -132,9 +138,10 @@ const Stmt* analyzeSelectiveAccept(Context& cx, const syntax::SelectStmt& source
   if (!hasAccept && isSound && acceptingTask(cx) == nullptr) {
     cx.error("select-outside-task", source.span,
              "outside a task body, a select must begin with an entry call or have an abortable part");
-  } else if (!hasAccept && isSound)
+  } else if (!hasAccept && isSound) {
     cx.error("missing-accept-alternative", source.endKeyword, "a selective accept needs an accept alternative")
         .note(source.span, "it begins here");
+  }
   if (!source.elsePart.empty() && (hasTerminate || firstDelay != nullptr)) {
     cx.error("else-not-alone", source.elseKeyword, "an else part cannot go with a {} alternative",
              hasTerminate ? "terminate" : "delay");

@@ -21,8 +21,9 @@ const Expr* countOf(Context& cx, const AttributeUse& use) {
   std::vector<const Callable*> entries;
   for (const Callable& callable : denote(cx, *use.attribute.prefix).callables) {
     if (callable.subprogram->role == Role::kEntry &&
-        (callable.subprogram->family != nullptr) == static_cast<bool>(callable.member))
+        (callable.subprogram->family != nullptr) == static_cast<bool>(callable.member)) {
       entries.push_back(&callable);
+    }
   }
   if (entries.size() != 1) {
     cx.error("bad-count-prefix", use.attribute.prefix->span, "the prefix of 'Count must denote one entry");
@@ -31,8 +32,9 @@ const Expr* countOf(Context& cx, const AttributeUse& use) {
   const Type& unit = *entries[0]->subprogram->concurrentType;
   const bool isInBody =
       unit.shape().is(TypeClass::kTask) ? acceptingTask(cx) == &unit : sees(cx, unit.shape().members, Part::kBody);
-  if (!entries[0]->isInternal || !isInBody)
+  if (!entries[0]->isInternal || !isInBody) {
     cx.illegal("misplaced-count", use.span, "'Count is allowed only in the body of the unit that has the entry");
+  }
   auto* count = cx.expr<EntryCount>(use.span, cx.standard.universalInteger);
   count->entry = {.subprogram = entries[0]->subprogram, .target = entries[0]->target(), .isInternal = true};
   if (entries[0]->member) count->entry.member = entries[0]->member();
@@ -77,9 +79,10 @@ const Expr* attributeOfTask(Context& cx, const AttributeUse& use) {
   if (key == "storage_size" && prefix.subtype != nullptr && prefix.values.empty()) {
     const Shape& shape = viewOf(cx, *prefix.subtype->type);
     if (shape.isAccess()) return literal(cx, 0, integer, use.span);
-    if (shape.is(TypeClass::kTask))
+    if (shape.is(TypeClass::kTask)) {
       return literal(cx, valueOf(shape.storageSize) != nullptr ? *valueOf(shape.storageSize) : kDefaultStorageSize,
                      integer, use.span);
+    }
   }
   Attribute* attribute = nullptr;
   if (key == "identity") {
@@ -98,10 +101,10 @@ const Expr* attributeOfTask(Context& cx, const AttributeUse& use) {
 
 std::optional<Denotation> denoteTaskingAttribute(Context& cx, const AttributeUse& use) {
   const std::string_view key = use.key();
-  if (key == "count") return Denotation{{meaningOf(countOf(cx, use))}};
-  if (key == "caller") return Denotation{{meaningOf(callerOf(cx, use))}};
+  if (key == "count") return Denotation{.values = {meaningOf(countOf(cx, use))}};
+  if (key == "caller") return Denotation{.values = {meaningOf(callerOf(cx, use))}};
   if (key != "callable" && key != "terminated" && key != "identity" && key != "storage_size") return std::nullopt;
-  return Denotation{{meaningOf(attributeOfTask(cx, use))}};
+  return Denotation{.values = {meaningOf(attributeOfTask(cx, use))}};
 }
 
 }  // namespace pada::semantics

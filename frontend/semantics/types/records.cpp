@@ -57,7 +57,8 @@ void defineVariants(Context& cx, Type& type, const syntax::ComponentList& list, 
   for (const syntax::Variant& variant : list.variants) lists.push_back(&variant.choices);
   const std::vector<Intervals> choices = resolveChoices(cx, lists, *(*found)->subtype, list.discriminant.span);
   for (const auto [source, values] : llvm::zip(list.variants, choices)) {
-    defineRecord(cx, type, source.components, cx.arena.make<Variant>(Variant{*found, values, enclosing}));
+    const Variant variant{.discriminant = *found, .choices = values, .enclosing = enclosing};
+    defineRecord(cx, type, source.components, cx.arena.make<Variant>(variant));
   }
 }
 

@@ -139,8 +139,11 @@ void startPartialView(Context& cx, Type& type, const syntax::Type& declaration) 
   }
   const bool isLimited = type.isDeclaredLimited ||
                          (type.parent() != nullptr && !type.parent()->isInterface && isLimitedView(cx, *type.parent()));
-  type.partialView = PartialView{type.isTagged, isLimited, !type.ownDiscriminants.empty(), type.hasUnknownDiscriminants,
-                                 type.parent()};
+  type.partialView = PartialView{.isTagged = type.isTagged,
+                                 .isLimited = isLimited,
+                                 .hasKnownDiscriminants = !type.ownDiscriminants.empty(),
+                                 .hasUnknownDiscriminants = type.hasUnknownDiscriminants,
+                                 .ancestor = type.parent()};
 }
 
 void checkFullView(Context& cx, const Type& type, Span span) {

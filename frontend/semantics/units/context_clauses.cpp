@@ -18,8 +18,9 @@ Package* limitedViewOf(Context& cx, const syntax::Expr& name) {
   const syntax::Unit* source = cx.library.findDeclaration(key);
   const auto* declaration = source != nullptr ? dyn_cast<syntax::Package>(source->item) : nullptr;
   if (source == nullptr) reportMissingUnit(cx, key, name.span);
-  if (source != nullptr && declaration == nullptr)
+  if (source != nullptr && declaration == nullptr) {
     cx.certainError("limited-with-not-package", name.span, "only a package has a limited view");
+  }
   if (declaration == nullptr) return nullptr;
   const Package* parent =
       declaration->name.parent != nullptr ? limitedViewOf(cx, *declaration->name.parent) : cx.standard.package;
@@ -51,8 +52,9 @@ Package* limitedViewOf(Context& cx, const syntax::Expr& name) {
 void checkPrivacy(Context& cx, const LibraryUnit& withed, Span where) {
   const std::string own = fullName(*cx.here->unit->source) + ".";
   for (const LibraryUnit* unit = &withed; unit->parent != nullptr; unit = unit->parent) {
-    if (!unit->source->isPrivate || own.starts_with(unit->parent->name + ".") || cx.library.isStandard(*where.file))
+    if (!unit->source->isPrivate || own.starts_with(unit->parent->name + ".") || cx.library.isStandard(*where.file)) {
       continue;
+    }
     cx.certainError("private-unit", where, "'{}' is private to '{}'", where.text(), unit->parent->entity->name);
   }
 }
@@ -83,8 +85,9 @@ void analyzeContext(Context& cx, const syntax::Unit& source) {
     CompleteContext fresh(cx);
     if (const auto* with = dyn_cast<syntax::With>(item)) addWith(cx, *with);
     if (const auto* use = dyn_cast<syntax::Use>(item)) analyzeUse(cx, *use, cx.here->scope.contextUses);
-    if (const auto* pragma = dyn_cast<syntax::Pragma>(item); pragma != nullptr && pragma->name.key != "import")
+    if (const auto* pragma = dyn_cast<syntax::Pragma>(item); pragma != nullptr && pragma->name.key != "import") {
       analyzePragma(cx, *pragma);
+    }
   }
 }
 
@@ -92,8 +95,9 @@ void applyConfiguration(Context& cx, const syntax::Unit& source) {
   for (const syntax::Decl* item : source.context) {
     const auto* pragma = dyn_cast<syntax::Pragma>(item);
     if (pragma == nullptr ||
-        (source.item != nullptr && pragma->name.key != "assertion_policy" && pragma->name.key != "suppress"))
+        (source.item != nullptr && pragma->name.key != "assertion_policy" && pragma->name.key != "suppress")) {
       continue;
+    }
     cx.here->policies = cx.units.filePolicies.lookup(pragma->span.file);
     analyzePragma(cx, *pragma);
     cx.units.filePolicies[pragma->span.file] = std::exchange(cx.here->policies, {});

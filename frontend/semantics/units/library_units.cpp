@@ -49,9 +49,10 @@ void analyzeBodyOf(Context& cx, LibraryUnit& declaration) {
   const syntax::Unit* source = cx.library.findBody(declaration.name);
   if (cx.library.hasSyntaxErrors() || declaration.entity == nullptr || source == declaration.source) return;
   if (source == nullptr) {
-    if (requiresBody(*declaration.entity))
+    if (requiresBody(*declaration.entity)) {
       cx.certainError("missing-unit-body", declaration.entity->span, "'{}' needs a body, and none was found",
                       declaration.entity->name);
+    }
     return;
   }
   auto* body = cx.arena.make<LibraryUnit>();
@@ -107,9 +108,10 @@ LibraryUnit* loadUnit(Context& cx, const std::string& name, Span where) {
   if (const syntax::Expr* parent = syntax::unitNameOf(*source->item)->parent) {
     unit->parent = loadUnit(cx, fullName(*parent), parent->span);
     if (!canBeParent(unit->parent)) {
-      if (unit->parent != nullptr)
+      if (unit->parent != nullptr) {
         cx.certainError("bad-parent-unit", parent->span,
                         "the parent of a unit must be a package that does not depend on it");
+      }
       return nullptr;
     }
     inherited = unit->parent->scope;
@@ -126,12 +128,14 @@ const Subtype& librarySubtype(Context& cx, const std::string& unit, std::string_
   LibraryUnit* loaded = loadUnit(cx, unit, where);
   const auto* package = loaded != nullptr ? dyn_cast_if_present<Package>(loaded->entity) : nullptr;
   if (package == nullptr || package->inner == nullptr || declaredAs(*package->inner, key).empty()) {
-    if (loaded != nullptr)
+    if (loaded != nullptr) {
       cx.certainError("needs-standard-unit", where, "this needs the standard library's own '{}'", unit);
+    }
     return *cx.standard.error;
   }
-  if (loaded->analysis == Progress::kDone && !llvm::is_contained(cx.here->unit->needs, loaded))
+  if (loaded->analysis == Progress::kDone && !llvm::is_contained(cx.here->unit->needs, loaded)) {
     cx.here->unit->needs.push_back(loaded);
+  }
   return *cast<SubtypeName>(declaredAs(*package->inner, key).front())->subtype;
 }
 
