@@ -2,7 +2,6 @@
 #include "driver/command_line.h"
 
 #include <fmt/format.h>
-#include <llvm/ADT/ArrayRef.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
@@ -17,8 +16,6 @@ namespace pada::driver {
 namespace {
 
 constexpr const char* kCommands = "'run', 'build', 'check' and 'compare'";
-
-constexpr std::array<std::string_view, 2> kCpuNames{"x86-64", "native"};
 
 constexpr const char* kRunExamples = R"(Examples:
   pada run hello.pada
@@ -147,15 +144,24 @@ void defineRun(CLI::App& app, RunCommand& run) {
   command.footer(kRunExamples);
 }
 
-// `names` are those of the enumeration's values, in order.
 template <typename Enum>
-void addChoiceOption(CLI::App& command, const char* name, Enum& choice, llvm::ArrayRef<std::string_view> names,
+struct Choice {
+  std::string_view name;
+  Enum value;
+};
+
+template <typename Enum>
+void addChoiceOption(CLI::App& command, const char* name, Enum& chosen, const std::vector<Choice<Enum>>& choices,
                      const char* description) {
-  const std::string all = fmt::format("{}", fmt::join(names, "|"));
-  const auto read = [=, &choice](const std::string& text) {
-    const auto* found = std::ranges::find(names, text);
-    if (found == names.end()) throw CLI::ValidationError(fmt::format("{} takes {}, not '{}'", name, all, text));
-    choice = static_cast<Enum>(found - names.begin());
+  std::string all;
+  for (const Choice<Enum>& choice : choices) {
+    if (!all.empty()) all += '|';
+    all += choice.name;
+  }
+  const auto read = [=, &chosen](const std::string& text) {
+    const auto found = std::ranges::find(choices, text, &Choice<Enum>::name);
+    if (found == choices.end()) throw CLI::ValidationError(fmt::format("{} takes {}, not '{}'", name, all, text));
+    chosen = found->value;
   };
   command.add_option_function<std::string>(name, read, description)->type_name(all);
 }
@@ -167,7 +173,9 @@ void defineBuild(CLI::App& app, BuildCommand& build) {
       ->type_name("EXE");
   command.add_flag("--emit-llvm", build.emitLlvm, "Write optimised LLVM IR instead, to NAME.ll by default");
   command.add_flag("-g,--debug", build.debug, "Do not optimise, so that a debugger sees every line and variable");
-  addChoiceOption(command, "--cpu", build.cpu, kCpuNames, "Build for any x86-64 (the default), or for this machine");
+  addChoiceOption(command, "--cpu", build.cpu,
+                  {{"x86-64", BuildCommand::Cpu::kAny}, {"native", BuildCommand::Cpu::kNative}},
+                  "Build for any x86-64 (the default), or for this machine");
   command.footer(kBuildExamples);
 }
 
@@ -179,16 +187,20 @@ CLI::Option* addLimit(CLI::App& command, const char* name, const char* type, Num
 }
 
 void turnOffReduction(checker::Rules& rules, const std::string& name) {
-  bool* reduction = name == "accesses" ? &rules.hidesAccesses
-                    : name == "wakes"  ? &rules.mergesWakes
-                    : name == "delays" ? &rules.skipsDelays
-                                       : nullptr;
-  if (reduction == nullptr)
+  if (name == "accesses") {
+    rules.hidesAccesses = false;
+  } else if (name == "wakes") {
+    rules.mergesWakes = false;
+  } else if (name == "delays") {
+    rules.skipsDelays = false;
+  } else {
     throw CLI::ValidationError("--no-reduction takes accesses, wakes or delays, not '" + name + "'");
-  *reduction = false;
+  }
 }
 
 void defineCheck(CLI::App& app, CheckCommand& check) {
+  using checker::Order;
+  using checker::Time;
   using Count = std::uint64_t;
   constexpr Count kMost = Count{1} << 62;
   CLI::App& command = *app.add_subcommand("check", "Explore every schedule of a program");
@@ -203,8 +215,11 @@ void defineCheck(CLI::App& app, CheckCommand& check) {
   command.add_flag("--only-wants", properties.onlyWants, "Look for starvation only between Want and Got")
       ->needs("--starvation");
   command.add_flag("--allow-races", properties.allowsRaces, "Explore on past data races");
-  addChoiceOption(command, "--order", rules.order, checker::kOrderNames, "Which open entry is served (default: any)");
-  addChoiceOption(command, "--time", rules.time, checker::kTimeNames, "In what order delays end (default: any)");
+  addChoiceOption(command, "--order", rules.order,
+                  {{"any", Order::kAny}, {"textual", Order::kTextual}, {"oldest", Order::kOldest}},
+                  "Which open entry is served (default: any)");
+  addChoiceOption(command, "--time", rules.time, {{"any", Time::kAny}, {"ordered", Time::kOrdered}},
+                  "In what order delays end (default: any)");
   command.add_flag("--json", check.json, "Print one JSON object");
   addFileOption(command, "--html", check.html, "Write a page that steps through the counterexample");
   addFileOption(command, "--save", check.save, "Write the counterexample for 'pada run --replay'");
@@ -274,9 +289,10 @@ std::string quotedForShell(const std::string& word) {
   return quoted + "'";
 }
 
-ExitStatus reportUsageError(const std::string& text, const std::string& helpCommand) {
-  std::cerr << "pada: error: " << text << "\nSee '" << helpCommand << " --help'.\n";
-  return kBadSourceOrUsage;
+// For a command line that cannot be parsed. What follows `--` is the program's.
+bool mentionsJson(const std::vector<std::string>& arguments) {
+  const auto end = std::ranges::find(arguments, "--");
+  return std::find(arguments.begin(), end, "--json") != end;
 }
 
 }  // namespace
@@ -299,11 +315,15 @@ Command parseCommandLine(std::vector<std::string> arguments) {
     std::cerr << app.help();
     return kBadSourceOrUsage;
   }
+  const bool json = mentionsJson(arguments);
+  const auto usageError = [&](std::string text, std::string helpCommand) {
+    return UsageError{.text = std::move(text), .helpCommand = std::move(helpCommand), .json = json};
+  };
   const std::string name = arguments.front();
   const bool runsPrograms = name == "run" || name == "check" || name == "compare";
   const bool isCommand = runsPrograms || name == "build";
   if (!isCommand && !name.starts_with('-')) {
-    return reportUsageError(fmt::format("unknown command '{}'; the commands are {}", name, kCommands), "pada");
+    return usageError(fmt::format("unknown command '{}'; the commands are {}", name, kCommands), "pada");
   }
   for (const std::string& argument : arguments) compare.commandLine += ' ' + quotedForShell(argument);
   if (const auto separator = std::ranges::find(arguments, "--"); runsPrograms && separator != arguments.end()) {
@@ -317,13 +337,20 @@ Command parseCommandLine(std::vector<std::string> arguments) {
     app.exit(request);
     return kSuccess;
   } catch (const CLI::ParseError& error) {
-    return reportUsageError(error.what(), isCommand ? "pada " + name : "pada");
+    return usageError(error.what(), isCommand ? "pada " + name : "pada");
   }
   if (app.got_subcommand("run")) return run;
   if (app.got_subcommand("build")) return build;
   if (app.got_subcommand("check")) return check;
   if (app.got_subcommand("compare")) return compare;
-  return reportUsageError(fmt::format("expected one of the commands {}", kCommands), "pada");
+  return usageError(fmt::format("expected one of the commands {}", kCommands), "pada");
+}
+
+bool wantsJson(const Command& command) {
+  if (const auto* error = std::get_if<UsageError>(&command)) return error->json;
+  if (const auto* check = std::get_if<CheckCommand>(&command)) return check->json;
+  if (const auto* compare = std::get_if<CompareCommand>(&command)) return compare->json;
+  return false;
 }
 
 }  // namespace pada::driver

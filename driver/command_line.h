@@ -62,9 +62,17 @@ struct CompareCommand {
   std::string commandLine;  // As a shell would take it.
 };
 
-// A status means that nothing is left to do: the help, the version or a usage error has been printed.
-using Command = std::variant<ExitStatus, RunCommand, BuildCommand, CheckCommand, CompareCommand>;
+struct UsageError {
+  std::string text;
+  std::string helpCommand;  // Whose `--help` says more.
+  bool json = false;
+};
+
+// A status means that nothing is left to do: the help or the version has been printed.
+using Command = std::variant<ExitStatus, UsageError, RunCommand, BuildCommand, CheckCommand, CompareCommand>;
 
 Command parseCommandLine(std::vector<std::string> arguments);
+
+bool wantsJson(const Command& command);
 
 }  // namespace pada::driver

@@ -10,6 +10,7 @@
 #include "codegen/lower.h"
 #include "driver/compiler_stack.h"
 #include "driver/installation.h"
+#include "frontend/diagnostics/terminal.h"
 #include "frontend/tree/statements.h"
 
 namespace pada::driver {
@@ -21,7 +22,7 @@ bool wantsColor() {
          std::string_view(terminal) != "dumb";
 }
 
-std::optional<CompiledProgram> runPhases(const Sources& sources, const CompileOptions& options) {
+Compilation runPhases(const Sources& sources, const CompileOptions& options) {
   Arena arena;
   Diagnostics diagnostics;
   Library library(arena, diagnostics, sources.includeDirectories, standardLibraryDirectory());
@@ -29,7 +30,9 @@ std::optional<CompiledProgram> runPhases(const Sources& sources, const CompileOp
   library.substitute(sources.substitutions);
   checker::Check* check = options.check;
   AnalysisOptions analysis = sources.analysis;
-  if (check != nullptr) analysis.definitions.push_back({"Pada.Verify.Checking", "True", true});
+  if (check != nullptr) {
+    analysis.definitions.push_back({.name = "Pada.Verify.Checking", .value = "True", .isBuiltIn = true});
+  }
   const tree::Program* program = library.hasSyntaxErrors() ? nullptr : analyze(library, analysis, arena, diagnostics);
   if (diagnostics.errorCount() == 0) library.reportUnusedSubstitutions();
 
@@ -49,8 +52,9 @@ std::optional<CompiledProgram> runPhases(const Sources& sources, const CompileOp
     if (program == nullptr) internalError({}, "analysis failed without an error");
     module = lower();
   }
-  std::fputs(diagnostics.render(wantsColor()).c_str(), stderr);
-  if (diagnostics.errorCount() > 0) return std::nullopt;
+  Compilation compilation{.diagnostics = diagnostics.messages()};
+  std::fputs(renderForTerminal(compilation.diagnostics, wantsColor()).c_str(), stderr);
+  if (diagnostics.errorCount() > 0) return compilation;
 
   if (std::getenv("PADA_DUMP_IR") != nullptr) std::fputs(codegen::Target::print(*module).c_str(), stderr);
   codegen::Target::verify(*module);
@@ -61,17 +65,18 @@ std::optional<CompiledProgram> runPhases(const Sources& sources, const CompileOp
   } else {
     target.optimize(*module);
   }
-  return CompiledProgram{std::string(program->main->key), options.product == Product::kLlvmIr
-                                                              ? codegen::Target::print(*module)
-                                                              : target.compile(*module, lower)};
+  std::string bytes =
+      options.product == Product::kLlvmIr ? codegen::Target::print(*module) : target.compile(*module, lower);
+  compilation.program = CompiledProgram{.mainName = std::string(program->main->key), .bytes = std::move(bytes)};
+  return compilation;
 }
 
 }  // namespace
 
-std::optional<CompiledProgram> compile(const Sources& sources, const CompileOptions& options) {
-  std::optional<CompiledProgram> program;
-  callOnCompilerStack([&] { program = runPhases(sources, options); });
-  return program;
+Compilation compile(const Sources& sources, const CompileOptions& options) {
+  Compilation compilation;
+  callOnCompilerStack([&] { compilation = runPhases(sources, options); });
+  return compilation;
 }
 
 }  // namespace pada::driver

@@ -3,10 +3,12 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "checker/check.h"
 #include "codegen/target.h"
 #include "driver/command_line.h"
+#include "frontend/diagnostics/message.h"
 
 namespace pada::driver {
 
@@ -26,9 +28,14 @@ struct CompiledProgram {
   std::string bytes;
 };
 
-// Prints the diagnostics, and gives nothing if there were errors.
+struct Compilation {
+  std::optional<CompiledProgram> program;  // None if there were errors.
+  std::vector<Message> diagnostics;
+};
+
+// The diagnostics are also printed on standard error, as soon as they are known.
 //
 // With PADA_DUMP_IR set in the environment, it prints the IR to standard error just as lowering left it.
-std::optional<CompiledProgram> compile(const Sources& sources, const CompileOptions& options);
+Compilation compile(const Sources& sources, const CompileOptions& options);
 
 }  // namespace pada::driver

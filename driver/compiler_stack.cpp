@@ -12,7 +12,8 @@
 #include "codegen/host/address_space.h"
 #include "codegen/host/leftovers.h"
 #include "codegen/target.h"
-#include "driver/command_line.h"
+#include "driver/failure.h"
+#include "frontend/diagnostics/crash_reports.h"
 #include "frontend/limits.h"
 #include "runtime/kernel/sanitizers.h"
 
@@ -63,10 +64,12 @@ class GuardedStack {
   static void onFault(int signal, siginfo_t* fault, void* /*context*/) {
     const char* address = static_cast<const char*>(fault->si_addr);
     if (address >= instance->guard_ && address < instance->guard_ + kGuardBytes) {
-      codegen::abandon(instance->complaint_, kBadSourceOrUsage);
+      exitForLackOfMemory(instance->complaint_);
     }
     codegen::removeLeftovers();
-    sigaction(signal, &instance->formerAction_, nullptr);  // The fault comes again on return.
+    // The former handler reports the crash. A fault comes again on return, but a signal that was sent does not.
+    sigaction(signal, &instance->formerAction_, nullptr);
+    if (fault->si_code <= 0) std::raise(signal);
   }
 
   std::size_t size_;
@@ -80,10 +83,11 @@ struct Job {
   const std::function<void()>& work;
   std::exception_ptr failure;
 
-  [[gnu::noinline]] void run() noexcept {
+  // Any other exception is an internal error, whose report needs the stack as it was at the throw.
+  [[gnu::noinline]] void run() {
     try {
       work();
-    } catch (...) {
+    } catch (const codegen::BuildError&) {
       failure = std::current_exception();
     }
   }
@@ -97,7 +101,8 @@ void enter(context::transfer_t caller) {
 }  // namespace
 
 void callOnCompilerStack(const std::function<void()>& work) {
-  Job job{work};
+  Job job{.work = work};
+  const CrashReports crashReports;
   const GuardedStack guarded;
   const kernel::Stack stack = guarded.usable();
   {

@@ -7,7 +7,7 @@
 
 #include "codegen/host/address_space.h"
 #include "codegen/host/leftovers.h"
-#include "driver/command_line.h"
+#include "driver/failure.h"
 
 namespace pada::driver {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 std::string complaint;  // Made while there is memory to make it in.
 
 [[noreturn]] void exitOutOfMemory() {
-  codegen::abandon(complaint.empty() ? "pada: error: out of memory\n" : std::string_view(complaint), kBadSourceOrUsage);
+  exitForLackOfMemory(complaint.empty() ? "pada: error: out of memory\n" : std::string_view(complaint));
 }
 
 }  // namespace

@@ -11,6 +11,8 @@
 #include "driver/checking/report.h"
 #include "driver/checking/supervisor.h"
 #include "driver/compilation.h"
+#include "driver/diagnostics_json.h"
+#include "driver/failure.h"
 #include "driver/output_file.h"
 #include "runtime/exit.h"
 
@@ -33,12 +35,13 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-bool prepare(checker::Check& check, const Sources& sources, std::vector<std::string> arguments) {
-  const auto program = compile(sources, {.processor = codegen::Processor::kHost, .isObserved = true, .check = &check});
-  if (!program) return false;
-  arguments.insert(arguments.begin(), program->mainName);
-  check.load(program->bytes, std::move(arguments));
-  return true;
+void load(checker::Check& check, const CompiledProgram& program, std::vector<std::string> arguments) {
+  arguments.insert(arguments.begin(), program.mainName);
+  check.load(program.bytes, std::move(arguments));
+}
+
+Compilation compileFor(checker::Check& check, const Sources& sources) {
+  return compile(sources, {.processor = codegen::Processor::kHost, .isObserved = true, .check = &check});
 }
 
 // So that the trace can be replayed from any directory.
@@ -107,7 +110,7 @@ std::string followSchedule(checker::Check& check, const Trace& trace, const std:
   if (!story) throw BuildError(fmt::format("the program cannot follow the schedule in '{}'", path));
   const checker::Finding finding{.verdict = trace.verdict,
                                  .reason = story->headline.empty() ? trace.reason : story->headline};
-  return formatStory({check.program(), finding, *story});
+  return formatStory({.program = check.program(), .finding = finding, .story = *story});
 }
 
 // A trace may come from anywhere, so it gets no control of the terminal.
@@ -120,35 +123,54 @@ std::string retell(const Trace& trace, const std::string& path) {
       story, path);
 }
 
-// What a check has to show, as it crosses from one process to the other. A text that is not wanted is empty.
-enum Product : std::uint8_t { kStatus, kReport, kPage, kTrace, kProductCount };
-
 int statusFor(Verdict verdict) {
   if (verdict == Verdict::kOk) return kSuccess;
   return verdict == Verdict::kIncomplete ? kIncompleteStatus : runtime::kFailureStatus;
 }
 
-Texts productsOf(const CheckCommand& command, const CheckReport& report) {
-  Texts products(kProductCount);
-  products[kStatus] = std::to_string(statusFor(report.finding.verdict));
-  products[kReport] = command.json ? formatJson(report) : formatText(report);
-  if (command.html) products[kPage] = formatPage(report);
+Products productsOf(const CheckCommand& command, const CheckReport& report) {
+  Products products{.status = statusFor(report.finding.verdict),
+                    .report = command.json ? formatJson(report) : formatText(report)};
+  if (command.html) products.page = formatPage(report);
   return products;
 }
 
-// Nothing if the source is bad or the check cannot be made, which has then been said.
-Texts compileAndSearch(const CheckCommand& command, Supervised& supervised, const Stopwatch& stopwatch) try {
-  checker::Check check;
-  if (!prepare(check, command.sources, command.arguments)) return {};
-  supervised.beginSearch();
-  const checker::Result result = check.search(command.options, supervised.budget);
-  const CheckReport report{check.program(), result.finding, result.story, stopwatch.seconds()};
-  Texts products = productsOf(command, report);
-  if (command.save && result.finding.schedule) products[kTrace] = checker::writeTrace(traceOf(command, check, report));
-  return products;
-} catch (const BuildError& error) {
-  reportError(error.what());
-  return {};
+Products productsOf(const CheckCommand& command, const CutShort& cutShort, const Stopwatch& stopwatch) {
+  return productsOf(command, {.program = {},
+                              .finding = cutShort.finding,
+                              .story = {},
+                              .seconds = stopwatch.seconds(),
+                              .diagnostics = cutShort.diagnostics.value_or(diagnosticsAsJson({}))});
+}
+
+// For errors that are on standard error already.
+Products productsOfFailure(const CheckCommand& command, const std::vector<Message>& diagnostics) {
+  return {.status = kBadSourceOrUsage, .report = command.json ? failureAsJson(diagnostics) : ""};
+}
+
+Products compileAndSearch(const CheckCommand& command, Supervised& supervised, const Stopwatch& stopwatch) {
+  Compilation compilation;
+  try {
+    checker::Check check;
+    compilation = compileFor(check, command.sources);
+    if (!compilation.program) return productsOfFailure(command, compilation.diagnostics);
+    load(check, *compilation.program, command.arguments);
+    const std::string diagnostics = diagnosticsAsJson(compilation.diagnostics);
+    supervised.beginSearch(diagnostics);
+    const checker::Result result = check.search(command.options, supervised.budget);
+    const CheckReport report{.program = check.program(),
+                             .finding = result.finding,
+                             .story = result.story,
+                             .seconds = stopwatch.seconds(),
+                             .diagnostics = diagnostics};
+    Products products = productsOf(command, report);
+    if (command.save && result.finding.schedule) products.trace = checker::writeTrace(traceOf(command, check, report));
+    return products;
+  } catch (const BuildError& error) {
+    reportError(error.what());
+    compilation.diagnostics.push_back(commandError("command-failed", error.what()));
+    return productsOfFailure(command, compilation.diagnostics);
+  }
 }
 
 }  // namespace
@@ -162,26 +184,31 @@ int checkProgram(const CheckCommand& command) {
 
   const auto outcome = supervise(
       command.options.limits, [&](Supervised& supervised) { return compileAndSearch(command, supervised, stopwatch); });
-  const auto* cutShort = std::get_if<checker::Finding>(&outcome);
-  const Texts products =
-      cutShort != nullptr ? productsOf(command, {{}, *cutShort, {}, stopwatch.seconds()}) : std::get<Texts>(outcome);
-  if (products.empty()) return kBadSourceOrUsage;
+  const auto* cutShort = std::get_if<CutShort>(&outcome);
+  const Products products =
+      cutShort != nullptr ? productsOf(command, *cutShort, stopwatch) : std::get<Products>(outcome);
+  if (products.status == kBadSourceOrUsage) {
+    writeStandardOutput(products.report);
+    return kBadSourceOrUsage;
+  }
 
   // The files come first, since whoever reads the output may stop after its first line.
-  if (page) page->write(products[kPage]);
-  if (!products[kTrace].empty()) {
-    trace->write(products[kTrace]);
+  if (page) page->write(products.page);
+  if (!products.trace.empty()) {
+    trace->write(products.trace);
   } else if (trace) {
     writeStandardError(fmt::format("pada: note: there is no counterexample, so '{}' was not written\n", *command.save));
   }
-  writeStandardOutput(products[kReport]);
-  return std::stoi(products[kStatus]);
+  writeStandardOutput(products.report);
+  return products.status;
 }
 
 int replayTrace(const RunCommand& command) {
   const Trace trace = loadTrace(*command.replay);
   checker::Check check;
-  if (!prepare(check, sourcesOf(trace, command), trace.arguments)) return kBadSourceOrUsage;
+  const auto program = compileFor(check, sourcesOf(trace, command)).program;
+  if (!program) return kBadSourceOrUsage;
+  load(check, *program, trace.arguments);
   const std::string& path = *command.replay;
   if (check.sourceFingerprint() != trace.sourceFingerprint) {
     throw BuildError(fmt::format("the source has changed since '{}' was saved", path));

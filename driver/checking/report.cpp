@@ -129,6 +129,9 @@ std::string formatJson(const CheckReport& report) {
     });
     if (story.loopStart) json.attribute("loop_start", *story.loopStart);
     writeEvents(json, "ending", report, story.ending);
+    json.attributeBegin("diagnostics");
+    json.rawValue(report.diagnostics);
+    json.attributeEnd();
   });
   return text + '\n';
 }

@@ -12,6 +12,7 @@ struct CheckReport {
   const checker::Finding& finding;
   const checker::Story& story;
   double seconds = 0;
+  std::string_view diagnostics = "[]";  // As JSON.
 };
 
 // A random schedule can be long, and what went wrong is near its end.

@@ -10,11 +10,13 @@
 #include <csignal>
 #include <cstring>
 #include <new>
+#include <utility>
 
 #include "checker/mapping.h"
 #include "checker/search/search.h"
 #include "codegen/host/child_process.h"
 #include "codegen/target.h"
+#include "driver/failure.h"
 #include "driver/output_file.h"
 #include "runtime/kernel/machine_limits.h"
 
@@ -41,6 +43,8 @@ struct Channel {
   throw codegen::BuildError(fmt::format("cannot start the check: {}", std::strerror(errno)));
 }
 
+}  // namespace
+
 // A file in memory, in which each text follows its size.
 class Parcel {
  public:
@@ -55,28 +59,43 @@ class Parcel {
   Parcel& operator=(const Parcel&) = delete;
   ~Parcel() { std::fclose(file_); }
 
-  bool pack(const Texts& texts) {
-    for (const std::string& text : texts) {
-      const std::size_t size = text.size();
-      std::fwrite(&size, sizeof size, 1, file_);
-      std::fwrite(text.data(), 1, size, file_);
-    }
+  bool put(std::string_view text) {
+    const std::size_t size = text.size();
+    std::fwrite(&size, sizeof size, 1, file_);
+    std::fwrite(text.data(), 1, size, file_);
     return std::fflush(file_) == 0 && std::ferror(file_) == 0;
   }
 
-  Texts unpack() {
-    std::rewind(file_);
-    Texts texts;
-    for (std::size_t size = 0; std::fread(&size, sizeof size, 1, file_) == 1;) {
-      std::string& text = texts.emplace_back(size, '\0');
-      text.resize(std::fread(text.data(), 1, size, file_));
-    }
-    return texts;
+  // For the other process, once the writer has ended. Nothing if the next text is not there in full.
+  std::optional<std::string> take() {
+    if (!std::exchange(isBeingRead_, true)) std::rewind(file_);
+    std::size_t size = 0;
+    if (std::fread(&size, sizeof size, 1, file_) != 1) return std::nullopt;
+    std::string text(size, '\0');
+    if (std::fread(text.data(), 1, size, file_) != size) return std::nullopt;
+    return text;
   }
 
  private:
   std::FILE* file_;
+  bool isBeingRead_ = false;
 };
+
+namespace {
+
+bool pack(Parcel& parcel, const Products& products) {
+  return parcel.put(std::to_string(products.status)) && parcel.put(products.report) && parcel.put(products.page) &&
+         parcel.put(products.trace);
+}
+
+Products unpack(Parcel& parcel) {
+  Products products;
+  products.status = std::stoi(parcel.take().value());
+  products.report = parcel.take().value();
+  products.page = parcel.take().value();
+  products.trace = parcel.take().value();
+  return products;
+}
 
 class BlockedSignals {
  public:
@@ -163,11 +182,11 @@ class Watcher {
 };
 
 // SIGINT stays blocked: a terminal may send it to both processes, and the watcher says what it means.
-void serve(Channel& channel, checker::Budget& budget, Parcel& parcel,
-           const std::function<Texts(Supervised&)>& work) noexcept {
+void serve(Channel& channel, checker::Budget& budget, Parcel& diagnostics, Parcel& products,
+           const std::function<Products(Supervised&)>& work) noexcept {
   dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDOUT_FILENO);
-  Supervised supervised(budget, channel.gauge);
-  channel.hasDelivered = parcel.pack(work(supervised));
+  Supervised supervised(budget, channel.gauge, diagnostics);
+  channel.hasDelivered = pack(products, work(supervised));
   _exit(EXIT_FAILURE);
 }
 
@@ -176,6 +195,8 @@ std::string causeOfEnd(int status, const Vitals& vitals) {
   if (vitals.unmodelled.isMade()) {
     return fmt::format("the program {}, and the process that was checking it has ended", vitals.unmodelled.text());
   }
+  // The child has said so on standard error, but its standard output is lost.
+  if (WIFEXITED(status) && WEXITSTATUS(status) == kBadSourceOrUsage) exitForLackOfMemory("");
   if (WIFEXITED(status)) std::exit(WEXITSTATUS(status));
   if (WTERMSIG(status) != SIGKILL) codegen::dieOf(WTERMSIG(status));
   return checker::kKilled;
@@ -184,7 +205,8 @@ std::string causeOfEnd(int status, const Vitals& vitals) {
 }  // namespace
 
 // A process that lacks memory cannot finish its step, so it ends there and the watcher gives the verdict.
-void Supervised::beginSearch() {
+void Supervised::beginSearch(std::string_view diagnostics) {
+  diagnostics_.put(diagnostics);
   ChildProcess::leadGroup();
   static Vitals* vitals = nullptr;
   vitals = &budget.vitals();
@@ -195,26 +217,28 @@ void Supervised::beginSearch() {
   });
 }
 
-std::variant<Texts, checker::Finding> supervise(const checker::Limits& limits,
-                                                const std::function<Texts(Supervised&)>& work) {
+std::variant<Products, CutShort> supervise(const checker::Limits& limits,
+                                           const std::function<Products(Supervised&)>& work) {
   const checker::Shared<Channel> channel;
   Vitals& vitals = channel->vitals;
   checker::Budget budget(limits, vitals);
-  Parcel parcel;
+  Parcel diagnostics;
+  Parcel products;
   const BlockedSignals signals;
-  ChildProcess child([&] { serve(channel[0], budget, parcel, work); });
+  ChildProcess child([&] { serve(channel[0], budget, diagnostics, products, work); });
   std::optional<int> status = Watcher(limits, channel[0], budget, child).watch(signals);
   child.stop();
   if (vitals.hasRunOutOfMemory) {
     status.reset();
   } else if (channel->hasDelivered) {
-    return parcel.unpack();
+    return unpack(products);
   }
-  return checker::Finding{.verdict = checker::Verdict::kIncomplete,
-                          .reason = status ? causeOfEnd(*status, vitals) : budget.reason(),
-                          .states = vitals.states,
-                          .transitions = vitals.transitions,
-                          .schedules = vitals.schedules};
+  checker::Finding finding{.verdict = checker::Verdict::kIncomplete,
+                           .reason = status ? causeOfEnd(*status, vitals) : budget.reason(),
+                           .states = vitals.states,
+                           .transitions = vitals.transitions,
+                           .schedules = vitals.schedules};
+  return CutShort{.finding = std::move(finding), .diagnostics = diagnostics.take()};
 }
 
 }  // namespace pada::driver

@@ -5,9 +5,10 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <variant>
-#include <vector>
 
 #include "checker/finding.h"
 #include "checker/search/budget.h"
@@ -15,24 +16,41 @@
 
 namespace pada::driver {
 
+// What a check has to show. A text that is not wanted is empty.
+struct Products {
+  int status = 0;
+  std::string report;
+  std::string page;
+  std::string trace;
+};
+
+// A check that did not come to its end.
+struct CutShort {
+  checker::Finding finding;                // It is `incomplete`, and says why.
+  std::optional<std::string> diagnostics;  // As given to `beginSearch`, if the check got so far.
+};
+
+class Parcel;
+
 class Supervised {
  public:
-  Supervised(checker::Budget& itsBudget, MemoryGauge& gauge) : budget(itsBudget), gauge_(gauge) {}
+  Supervised(checker::Budget& itsBudget, MemoryGauge& gauge, Parcel& diagnostics)
+      : budget(itsBudget), gauge_(gauge), diagnostics_(diagnostics) {}
 
   checker::Budget& budget;
 
   // The memory that compiling has taken does not count. From here on, running out of it makes the check `incomplete`.
-  void beginSearch();
+  // The compiler's diagnostics are handed over now, since the process may not live to do it later.
+  void beginSearch(std::string_view diagnostics);
 
  private:
   MemoryGauge& gauge_;
+  Parcel& diagnostics_;
 };
 
-using Texts = std::vector<std::string>;
-
-// Returns what `work` returns, or else why it did not, as an `incomplete` finding. Standard output is discarded there.
-// If it crashes by a fault of our own, so does this process.
-std::variant<Texts, checker::Finding> supervise(const checker::Limits& limits,
-                                                const std::function<Texts(Supervised&)>& work);
+// Returns what `work` returns, or else why it did not. Standard output is discarded there. If it crashes by a fault of
+// our own, or the compiler runs out of memory, this process ends in the same way.
+std::variant<Products, CutShort> supervise(const checker::Limits& limits,
+                                           const std::function<Products(Supervised&)>& work);
 
 }  // namespace pada::driver

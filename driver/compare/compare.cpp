@@ -15,6 +15,7 @@
 #include "driver/compare/launcher.h"
 #include "driver/compare/report.h"
 #include "driver/compilation.h"
+#include "driver/failure.h"
 #include "driver/installation.h"
 #include "driver/measuring/text.h"
 #include "driver/output_file.h"
@@ -109,8 +110,10 @@ void judge(Contestant& contestant, const Run& run, std::string_view which) {
 
 class Contest {
  public:
-  explicit Contest(const CompareCommand& command)
+  // The diagnostics of each design are added to `diagnostics`.
+  Contest(const CompareCommand& command, std::vector<Message>& diagnostics)
       : command_(command),
+        diagnostics_(diagnostics),
         settings_(settingsOf(command)),
         progress_(command.sources.files.size() * (1 + (settings_.size() * (command.runs + 2)))) {}
 
@@ -130,7 +133,8 @@ class Contest {
     Sources sources = command_.sources;
     sources.files = {file};
     progress_.erase();  // Diagnostics may follow.
-    const auto program = compile(sources, {.processor = codegen::Processor::kBaseline});
+    const auto [program, diagnostics] = compile(sources, {.processor = codegen::Processor::kBaseline});
+    diagnostics_.insert(diagnostics_.end(), diagnostics.begin(), diagnostics.end());
     if (!program) return false;
     progress_.begin("building " + design);
     const std::string executable = scratch_ / fmt::format("{}-{}", executables_.size(), program->mainName);
@@ -178,6 +182,7 @@ class Contest {
   }
 
   const CompareCommand& command_;
+  std::vector<Message>& diagnostics_;
   std::vector<Setting> settings_;
   codegen::ScratchDirectory scratch_{codegen::ScratchDirectory::usualParent(), "pada-compare"};
   ProgressBar progress_;
@@ -196,9 +201,13 @@ int statusOf(const std::vector<Contestant>& contestants) {
 int compareDesigns(const CompareCommand& command) {
   std::optional<OutputFile> page;
   if (command.html) page.emplace(*command.html, "--html", command.sources);
-  std::optional<std::vector<Contestant>> contestants = Contest(command).hold();
-  if (!contestants) return kBadSourceOrUsage;
-  Comparison comparison{command.commandLine, command.runs, kernel::usableProcessors(), std::move(*contestants)};
+  std::vector<Message> diagnostics;
+  std::optional<std::vector<Contestant>> contestants = Contest(command, diagnostics).hold();
+  if (!contestants) return fail(diagnostics, command.json);
+  Comparison comparison{.commandLine = command.commandLine,
+                        .runs = command.runs,
+                        .cores = kernel::usableProcessors(),
+                        .contestants = std::move(*contestants)};
   rank(comparison);
   if (page) page->write(comparisonAsHtml(comparison));
   writeStandardOutput(command.json ? comparisonAsJson(comparison) : formatComparison(comparison));

@@ -1,21 +1,19 @@
-// Errors and warnings about the user's source, printed as `file:line:column: error: text` above the line and a caret.
+// Collects the errors and warnings about the user's source.
 #pragma once
 
 #include <fmt/core.h>
 
-#include <cstdint>
 #include <deque>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "frontend/diagnostics/internal_error.h"
+#include "frontend/diagnostics/message.h"
 #include "frontend/diagnostics/names.h"
 #include "frontend/source.h"
 
 namespace pada {
-
-enum class Severity : std::uint8_t { kError, kWarning };
 
 struct Diagnostic {
   struct Note {
@@ -53,23 +51,13 @@ class Diagnostics {
     return error(name, span, "not supported: {}", feature);
   }
 
-  // Lexical and syntax errors share one name.
-  template <typename... Arguments>
-  Diagnostic& error(Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-    return add("syntax", Severity::kError, span, fmt::format(format, std::forward<Arguments>(arguments)...));
-  }
-  template <typename... Arguments>
-  Diagnostic& warning(Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-    return add("syntax", Severity::kWarning, span, fmt::format(format, std::forward<Arguments>(arguments)...));
-  }
-  Diagnostic& unsupported(Span span, std::string_view feature) { return error(span, "not supported: {}", feature); }
-
   // Takes over what was held back in `other`.
   void absorb(Diagnostics&& other);
 
   [[nodiscard]] std::size_t errorCount() const { return errorCount_; }
-  // In source order within each file. Repeats of one text at one place, as from instances of a generic, print once.
-  [[nodiscard]] std::string render(bool useColor) const;
+  // In source order within each file, and the files in the order of their first diagnostics. Repeats of one text at one
+  // place, as from instances of a generic, come once.
+  [[nodiscard]] std::vector<Message> messages() const;
 
  private:
   Diagnostic& add(std::string_view name, Severity severity, Span span, std::string text);

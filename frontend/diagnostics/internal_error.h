@@ -1,6 +1,8 @@
 // Faults of the compiler itself. Their reports name the line of the user's source that was being compiled.
 #pragma once
 
+#include <llvm/Support/SaveAndRestore.h>
+
 #include <string_view>
 
 #include "frontend/source.h"
@@ -14,10 +16,9 @@ class Compiling {
   explicit Compiling(Span span);
   Compiling(const Compiling&) = delete;
   Compiling& operator=(const Compiling&) = delete;
-  ~Compiling();
 
  private:
-  Span outer_;
+  llvm::SaveAndRestore<Span> place_;
 };
 
 // For a fault that no condition of a PADA_CHECK states. With an empty span it names the place being compiled.

@@ -4,6 +4,8 @@
 // recovers from errors in its own heading, so that its contents are still parsed in their right place.
 #pragma once
 
+#include <llvm/Support/SaveAndRestore.h>
+
 #include <string>
 #include <string_view>
 #include <vector>
@@ -41,7 +43,6 @@ class Parser : TokenReader {
     Construct(Parser& parser, std::size_t start, TokenKind closer, const UnitName& name = {});
     Construct(const Construct&) = delete;
     Construct& operator=(const Construct&) = delete;
-    ~Construct() { parser_.innermost_ = outer; }
 
     const Construct* outer;
     std::size_t start;
@@ -49,7 +50,7 @@ class Parser : TokenReader {
     UnitName name;
 
    private:
-    Parser& parser_;
+    llvm::SaveAndRestore<const Construct*> asInnermost_;
   };
 
   template <typename T>

@@ -16,16 +16,14 @@ namespace {
 
 using enum TokenKind;
 
-TokenKind successor(TokenKind kind) { return static_cast<TokenKind>(static_cast<int>(kind) + 1); }
-
-TokenKind classifyWord(std::string_view key) {
-  static const llvm::StringMap<TokenKind> kReservedWords = [] {
-    llvm::StringMap<TokenKind> words;
-    for (TokenKind kind = kFirstReservedWord; kind <= kXor; kind = successor(kind)) words[spelling(kind)] = kind;
+// Null for an identifier.
+const Spelling* findReservedWord(std::string_view key) {
+  static const llvm::StringMap<const Spelling*> kWords = [] {
+    llvm::StringMap<const Spelling*> words;
+    for (const Spelling& word : reservedWords()) words[word.text] = &word;
     return words;
   }();
-  const auto found = kReservedWords.find(key);
-  return found == kReservedWords.end() ? kIdentifier : found->second;
+  return kWords.lookup(key);
 }
 
 bool endsLine(char32_t code) { return code == '\n' || code == '\r' || code == '\v' || code == '\f'; }
@@ -68,7 +66,7 @@ class Lexer {
         tokens_.push_back(std::exchange(token_, {}));
       }
       if (tokens_.size() > limits::kTokensPerFile) {
-        diagnostics_.error(scanned(), "a file is limited to {} tokens", limits::kTokensPerFile);
+        diagnostics_.error("token-limit", scanned(), "a file is limited to {} tokens", limits::kTokensPerFile);
         return {Token{}};
       }
       if (errorCount_ > limits::kDiagnosticsShown) return {Token{}};
@@ -93,13 +91,17 @@ class Lexer {
     ++position_;
     return true;
   }
-  [[nodiscard]] Span scanned() const { return {&file_, token_.offset, position_ - token_.offset}; }
-  [[nodiscard]] Span here() const { return {&file_, position_, position_ < text_.size() ? 1U : 0U}; }
+  [[nodiscard]] Span scanned() const {
+    return {.file = &file_, .offset = token_.offset, .length = position_ - token_.offset};
+  }
+  [[nodiscard]] Span here() const {
+    return {.file = &file_, .offset = position_, .length = position_ < text_.size() ? 1U : 0U};
+  }
 
   // Only the first error of a token is reported.
-  void error(Span span, std::string_view text) {
+  void error(DiagnosticName name, Span span, std::string_view text) {
     if (std::exchange(token_.isNearError, true)) return;
-    diagnostics_.error(span, "{}", text);
+    diagnostics_.error(name, span, "{}", text);
     ++errorCount_;
   }
 
@@ -130,8 +132,9 @@ class Lexer {
       scanCharacter();
     } else if (!scanDelimiter()) {
       position_ += length;
-      error(scanned(), isControl(code) ? fmt::format("illegal character U+{:04X}", static_cast<std::uint32_t>(code))
-                                       : fmt::format("illegal character '{}'", scanned().text()));
+      error("illegal-character", scanned(),
+            isControl(code) ? fmt::format("illegal character U+{:04X}", static_cast<std::uint32_t>(code))
+                            : fmt::format("illegal character '{}'", scanned().text()));
       return false;
     }
     return true;
@@ -149,29 +152,35 @@ class Lexer {
   }
 
   void scanWord() {
-    if (peek() == '_') error(here(), "an identifier cannot start with an underscore");
+    if (peek() == '_') error("bad-underscore", here(), "an identifier cannot start with an underscore");
     for (DecodedCharacter next = peekCharacter(); isLetter(next.code) || llvm::isDigit(peek()) || next.code == '_';
          next = peekCharacter()) {
-      if (next.code == '_' && peek(1) == '_') error(here(), "an identifier cannot have two underscores in a row");
+      if (next.code == '_' && peek(1) == '_')
+        error("bad-underscore", here(), "an identifier cannot have two underscores in a row");
       position_ += next.length;
     }
-    if (text_[position_ - 1] == '_') error(scanned(), "an identifier cannot end with an underscore");
+    if (text_[position_ - 1] == '_') error("bad-underscore", scanned(), "an identifier cannot end with an underscore");
     const std::string key = foldCase(scanned().text());
-    token_.kind = classifyWord(key);
-    token_.key = token_.kind == kIdentifier ? arena_.copy(key) : spelling(token_.kind);
+    if (const Spelling* word = findReservedWord(key)) {
+      token_.kind = word->kind;
+      token_.key = word->text;
+    } else {
+      token_.kind = kIdentifier;
+      token_.key = arena_.copy(key);
+    }
   }
 
   // Appends the digits without their underscores. In a based numeral, `base` bounds them.
   void scanNumeral(std::string& digits, bool isBased, std::uint32_t base) {
     const auto isDigit = isBased ? llvm::isHexDigit : llvm::isDigit;
-    if (!isDigit(peek())) error(here(), "expected a digit");
+    if (!isDigit(peek())) error("expected-digit", here(), "expected a digit");
     for (; isDigit(peek()) || peek() == '_'; ++position_) {
       if (peek() == '_') {
-        if (!isDigit(peek(1))) error(here(), "an underscore in a number must stand between digits");
+        if (!isDigit(peek(1))) error("bad-underscore", here(), "an underscore in a number must stand between digits");
         continue;
       }
       if (llvm::hexDigitValue(peek()) >= base)
-        error(here(), fmt::format("'{}' is not a digit in base {}", peek(), base));
+        error("digit-beyond-base", here(), fmt::format("'{}' is not a digit in base {}", peek(), base));
       digits += llvm::toLower(peek());
     }
   }
@@ -191,7 +200,7 @@ class Lexer {
     const char baseMark = peek();
     if (isBased) {
       number->base = boundedValue(std::exchange(number->digits, {}), 17);
-      if (number->base < 2 || number->base > 16) error(scanned(), "a base must be between 2 and 16");
+      if (number->base < 2 || number->base > 16) error("bad-base", scanned(), "a base must be between 2 and 16");
       ++position_;
       scanNumeral(number->digits, true, number->base);
     }
@@ -202,11 +211,14 @@ class Lexer {
       number->isReal = true;
       number->exponent = -static_cast<std::int64_t>(number->digits.size() - wholeDigits);
     }
-    if (isBased && !accept(baseMark)) error(here(), fmt::format("expected '{}' to close the based literal", baseMark));
+    if (isBased && !accept(baseMark))
+      error("unclosed-based-literal", here(), fmt::format("expected '{}' to close the based literal", baseMark));
     scanExponent(*number);
-    if (isLetter(peekCharacter().code)) error(here(), "a number must be separated from the word after it");
+    if (isLetter(peekCharacter().code))
+      error("word-after-number", here(), "a number must be separated from the word after it");
     if (number->digits.size() > limits::kLiteralDigits) {
-      error(scanned(), fmt::format("a numeric literal is limited to {} digits", limits::kLiteralDigits));
+      error("literal-limit", scanned(),
+            fmt::format("a numeric literal is limited to {} digits", limits::kLiteralDigits));
     }
     finishLiteral(kNumber, *number);
   }
@@ -218,11 +230,13 @@ class Lexer {
     if (!isNegative) accept('+');
     std::string digits;
     scanNumeral(digits, false, 10);
-    if (isNegative && !number.isReal) error(scanned(), "an integer literal cannot have a negative exponent");
+    if (isNegative && !number.isReal)
+      error("negative-exponent", scanned(), "an integer literal cannot have a negative exponent");
     if (number.digits.find_first_not_of('0') == std::string::npos) return;
     const auto magnitude = static_cast<std::int64_t>(boundedValue(digits, limits::kLiteralExponent + 1));
     if (std::cmp_greater(magnitude, limits::kLiteralExponent)) {
-      error(scanned(), fmt::format("the exponent of a literal is limited to {}", limits::kLiteralExponent));
+      error("exponent-limit", scanned(),
+            fmt::format("the exponent of a literal is limited to {}", limits::kLiteralExponent));
     }
     number.exponent += isNegative ? -magnitude : magnitude;
   }
@@ -232,13 +246,15 @@ class Lexer {
     const char bracket = text_[position_++];
     while (!accept(bracket) || peek() == bracket) {
       if (endsLine(peek())) {
-        error(scanned(), "this string is not closed on its line");
+        error("unclosed-string", scanned(), "this string is not closed on its line");
         // What is left of the line most likely ended a statement or declaration.
         if (string->bytes.ends_with(';')) --position_;
         break;
       }
-      if (isControl(static_cast<unsigned char>(peek()))) error(here(), "a string cannot hold a control character");
-      if (peek() == '"' && bracket == '%') error(here(), "a string between percent signs cannot hold a quotation mark");
+      if (isControl(static_cast<unsigned char>(peek())))
+        error("control-character-in-literal", here(), "a string cannot hold a control character");
+      if (peek() == '"' && bracket == '%')
+        error("quote-in-percent-string", here(), "a string between percent signs cannot hold a quotation mark");
       string->bytes += text_[position_++];
     }
     finishLiteral(kString, *string);
@@ -247,7 +263,8 @@ class Lexer {
   void scanCharacter() {
     const auto [code, length] = peekCharacter(1);
     position_ += length + 2;
-    if (isControl(code)) error(scanned(), "a character literal cannot hold a control character");
+    if (isControl(code))
+      error("control-character-in-literal", scanned(), "a character literal cannot hold a control character");
     std::string key = "'";
     appendUtf8(key, code);
     token_.key = arena_.copy(key + "'");
@@ -273,12 +290,12 @@ class Lexer {
     };
     for (const auto& [foreign, kind] : {std::pair("==", kEqual), {"!=", kNotEqual}, {"&&", kAnd}, {"||", kOr}}) {
       if (!rest.starts_with(foreign)) continue;
-      error({&file_, position_, 2}, fmt::format("'{}' is written '{}' in Ada", foreign, spelling(kind)));
+      error("foreign-operator", {.file = &file_, .offset = position_, .length = 2},
+            fmt::format("'{}' is written '{}' in Ada", foreign, spelling(kind)));
       return take(kind, 2);
     }
     if (rest.front() == '!') return take(kBar, 1);
-    for (TokenKind kind = kFirstDelimiter; kind < kFirstReservedWord; kind = successor(kind)) {
-      const std::string_view delimiter = spelling(kind);
+    for (const auto& [kind, delimiter] : delimiters()) {
       if (rest.front() == delimiter.front() && rest.starts_with(delimiter)) return take(kind, delimiter.size());
     }
     return false;

@@ -27,7 +27,7 @@ bool Parser::skipStrayStatement(Region region) {
   if (region == Region::kDeclarativePart && nextLineIndentedAtMost(indentationAt(innermost_->start)).kind != kBegin) {
     return false;
   }
-  report(here(), "expected a declaration, found a statement");
+  report("statement-among-declarations", here(), "expected a declaration, found a statement");
   attemptItem([&] { parseStatement(); });
   return true;
 }
@@ -50,7 +50,7 @@ Decl* Parser::parseDeclarationItself(Region region) {
   const Overriding overriding = parseOverriding();
   if (at(kEntry)) return parseEntry(overriding, start);
   if (atAny({kProcedure, kFunction})) return parseSubprogram(region, overriding, start);
-  if (overriding != Overriding::kUnstated) failExpected("'procedure', 'function' or 'entry'");
+  if (overriding != Overriding::kUnstated) failExpected("misplaced-overriding", "'procedure', 'function' or 'entry'");
   switch (peek().kind) {
     case kPragma: return parsePragma();
     case kUse: return parseUse();
@@ -61,8 +61,8 @@ Decl* Parser::parseDeclarationItself(Region region) {
     case kGeneric: return parseGeneric(region);
     case kTask:
     case kProtected: return at(kBody, 1) ? parseConcurrentBody() : parseConcurrent();
-    case kWith: fail(here(), "a with clause must come before the compilation unit");
-    default: fail(here(), fmt::format("expected a declaration, found '{}'", here().text()));
+    case kWith: fail("misplaced-with", here(), "a with clause must come before the compilation unit");
+    default: fail("expected-declaration", here(), fmt::format("expected a declaration, found '{}'", here().text()));
   }
 }
 
@@ -72,31 +72,36 @@ bool Parser::isWellPlaced(const Decl& declaration, Region region) {
   const bool isClause = isa<Pragma>(declaration) || isa<Representation>(declaration);
   const bool isBody = isProperBody(declaration) || isStub(declaration) || isa<EntryBody>(declaration);
   const bool holdsComponents = region == Region::kComponentList || region == Region::kConcurrentDefinition;
-  std::string_view fault;
+  const auto misplaced = [&](DiagnosticName name, std::string_view text) {
+    reject(name, declaration.span, text);
+    return false;
+  };
   if (object != nullptr && holdsComponents) {
-    if (object->isConstant) fault = "a component cannot be constant";
-    if (isa<ArrayDefinition>(object->subtype)) fault = "a component cannot have an anonymous array type";
+    if (isa<ArrayDefinition>(object->subtype)) {
+      return misplaced("anonymous-array-component", "a component cannot have an anonymous array type");
+    }
+    if (object->isConstant) return misplaced("constant-component", "a component cannot be constant");
   } else if (region == Region::kComponentList) {
-    if (!isClause) fault = "a record can declare only components";
+    if (!isClause) return misplaced("bad-record-item", "a record can declare only components");
   } else if (region == Region::kConcurrentDefinition) {
-    if (isBody) {
-      fault = "a body is not allowed in the declaration of a task or protected unit";
-    } else if (!isClause && !isa<Entry>(declaration) && !isa<Subprogram>(declaration)) {
-      fault = "this kind of declaration is not allowed in the declaration of a task or protected unit";
+    if (isBody)
+      return misplaced("misplaced-body", "a body is not allowed in the declaration of a task or protected unit");
+    if (!isClause && !isa<Entry>(declaration) && !isa<Subprogram>(declaration)) {
+      return misplaced("bad-concurrent-item",
+                       "this kind of declaration is not allowed in the declaration of a task or protected unit");
     }
   } else if (region == Region::kProtectedBody) {
     if (isStub(declaration) || !(isClause || isa<EntryBody>(declaration) || isa<Subprogram>(declaration))) {
-      fault = "a protected body can hold only subprograms and entry bodies";
+      return misplaced("bad-protected-body-item", "a protected body can hold only subprograms and entry bodies");
     }
   } else if (isa<Entry>(declaration)) {
-    fault = "an entry can be declared only in the declaration of a task or protected unit";
+    return misplaced("misplaced-entry", "an entry can be declared only in the declaration of a task or protected unit");
   } else if (isa<EntryBody>(declaration)) {
-    fault = "an entry body is allowed only in a protected body";
+    return misplaced("misplaced-entry-body", "an entry body is allowed only in a protected body");
   } else if (region == Region::kPackageSpecification && isBody) {
-    fault = "a body is not allowed in a package declaration; move it to the package body";
+    return misplaced("misplaced-body", "a body is not allowed in a package declaration; move it to the package body");
   }
-  if (!fault.empty()) reject(declaration.span, fault);
-  return fault.empty();
+  return true;
 }
 
 Pragma* Parser::parsePragma() {
@@ -147,7 +152,8 @@ std::vector<Identifier> Parser::parseIdentifierList() {
 // Any declaration that opens with identifiers and a colon.
 Decl* Parser::parseObjectLike() {
   std::vector<Identifier> names = parseIdentifierList();
-  if (at(kRenames)) failUnsupported(here(), "object renamings without a subtype (Ada 2022)");
+  if (at(kRenames))
+    failUnsupported("unsupported-renaming-without-subtype", here(), "object renamings without a subtype (Ada 2022)");
   expect(kColon);
   if (accept(kException)) {
     if (at(kRenames)) return parseObjectRenaming(Renamed::kException, names, nullptr);
@@ -170,7 +176,8 @@ Decl* Parser::parseObjectLike() {
     const Expr* subtype = isa<NotNull>(object->subtype) ? cast<NotNull>(object->subtype)->subtype : object->subtype;
     if (object->isAliased || object->isConstant || object->initial != nullptr || isa<Apply>(subtype) ||
         isa<ScalarConstraint>(subtype) || isa<ArrayDefinition>(subtype)) {
-      reject(spanFrom(definitionStart), "a renaming takes only a subtype name or an access definition");
+      reject("bad-renaming-subtype", spanFrom(definitionStart),
+             "a renaming takes only a subtype name or an access definition");
     }
     return parseObjectRenaming(Renamed::kObject, names, object->subtype);
   }
@@ -183,12 +190,12 @@ void Parser::parseObjectDefinition(Object& object) {
   object.isAliased = accept(kAliased);
   object.isConstant = accept(kConstant);
   object.subtype = at(kArray) ? parseArrayDefinition() : parseSubtypeOrAccess(true);
-  if (at(kEqual)) fail(here(), "an initial value follows ':=', not '='");
+  if (at(kEqual)) fail("equals-for-assignment", here(), "an initial value follows ':=', not '='");
   if (accept(kAssign)) object.initial = parseExpression();
 }
 
 Decl* Parser::parseObjectRenaming(Renamed what, const std::vector<Identifier>& names, const Expr* subtype) {
-  if (names.size() > 1) reject(names[1].span, "a renaming declares only one name");
+  if (names.size() > 1) reject("renaming-of-several", names[1].span, "a renaming declares only one name");
   auto* renaming = parseRenaming(what, {nullptr, names.front()});
   renaming->subtype = subtype;
   return renaming;
@@ -252,7 +259,7 @@ void Parser::parseAspects(Decl& declaration) {
     Aspect aspect;
     aspect.mark = expectIdentifier();
     if (accept(kTick)) {
-      if (peek().key != "class") failExpected("'Class'");
+      if (peek().key != "class") failExpected("expected-token", "'Class'");
       advance();
       aspect.isClassWide = true;
     }

@@ -6,9 +6,7 @@
 namespace pada::syntax {
 
 Parser::Construct::Construct(Parser& parser, std::size_t start, TokenKind closer, const UnitName& name)
-    : outer(parser.innermost_), start(start), closer(closer), name(name), parser_(parser) {
-  parser.innermost_ = this;
-}
+    : outer(parser.innermost_), start(start), closer(closer), name(name), asInnermost_(parser.innermost_, this) {}
 
 std::string Parser::endText(const Construct& construct) {
   std::string text = "end";
@@ -25,7 +23,8 @@ TokenKind Parser::closerAhead() const {
 // Takes all but the semicolon.
 void Parser::parseEnd(const Construct& construct, bool needsName) {
   if (!skipToEnd(construct) || endBelongsToOuter(construct)) {
-    report(here(), fmt::format("expected '{};'", endText(construct))).note(spanAt(construct.start), "to close this");
+    report("missing-end", here(), fmt::format("expected '{};'", endText(construct)))
+        .note(spanAt(construct.start), "to close this");
     return;
   }
   const std::size_t start = position();
@@ -36,7 +35,7 @@ void Parser::parseEnd(const Construct& construct, bool needsName) {
     parseEndName(construct, needsName);
   } else {
     accept(kIdentifier);
-    report(spanFrom(start), fmt::format("expected '{};'", endText(construct)))
+    report("mismatched-end", spanFrom(start), fmt::format("expected '{};'", endText(construct)))
         .note(spanAt(construct.start), "to close this");
   }
 }
@@ -45,7 +44,7 @@ void Parser::parseEnd(const Construct& construct, bool needsName) {
 bool Parser::skipToEnd(const Construct& construct) {
   while (!at(kEnd)) {
     if (at(kEndOfFile) || atDeclaration() || indentationAt(position()) < indentationAt(construct.start)) return false;
-    report(here(), fmt::format("'{}' is not allowed here", here().text()));
+    report("misplaced-part", here(), fmt::format("'{}' is not allowed here", here().text()));
     if (accept(kPrivate)) {
       parseDeclarations(Region::kDeclarativePart);
       continue;
@@ -85,7 +84,7 @@ bool Parser::skipSurplusEnd() {
   }
   const std::size_t start = position();
   accept(kEnd, closer);
-  report(spanFrom(start), fmt::format("there is no '{}' for this to close", spelling(closer)));
+  report("surplus-end", spanFrom(start), fmt::format("there is no '{}' for this to close", spelling(closer)));
   accept(kIdentifier);
   accept(kSemicolon);
   return true;
@@ -96,7 +95,7 @@ void Parser::parseEndName(const Construct& construct, bool needsName) {
   // A name on the next line that is not followed by a semicolon opens the next statement or declaration.
   if (!atAny({kIdentifier, kString}) || (peek().startsLine && !atAny({kSemicolon, kDot}, 1))) {
     if (needsName && !name.identifier.empty()) {
-      complain(spanAt(position() - 1), fmt::format("expected '{};'", endText(construct)))
+      complain("missing-end-name", spanAt(position() - 1), fmt::format("expected '{};'", endText(construct)))
           .note(name.identifier.span, "a named loop or block repeats its name at the end");
     }
     return;
@@ -104,11 +103,12 @@ void Parser::parseEndName(const Construct& construct, bool needsName) {
   const Expr* given = parseExpandedName();
   if (dottedKey(*given) == dottedKey(name)) return;
   if (!name.identifier.empty()) {
-    complain(given->span, fmt::format("expected '{};'", endText(construct))).note(spanOf(name), "to close this");
+    complain("wrong-end-name", given->span, fmt::format("expected '{};'", endText(construct)))
+        .note(spanOf(name), "to close this");
   } else if (construct.closer == kRecord) {
-    complain(given->span, "not supported: a name after 'end record' (Ada 2022)");
+    complain("unsupported-end-record-name", given->span, "not supported: a name after 'end record' (Ada 2022)");
   } else if (needsName || construct.closer != kEnd) {
-    complain(given->span, fmt::format("expected '{};' without a name", endText(construct)))
+    complain("needless-end-name", given->span, fmt::format("expected '{};' without a name", endText(construct)))
         .note(spanAt(construct.start), "to close this");
   }
 }

@@ -27,7 +27,8 @@ const Expr* Parser::parseExpression() {
     const bool isShortCircuit = (kind == kAnd && accept(kThen)) || (kind == kOr && accept(kElse));
     const std::pair form(kind, isShortCircuit);
     if (previousForm.value_or(form) != form && !std::exchange(isMixed, true)) {
-      complain(spanFrom(operatorStart), "different logical operators in one expression need parentheses");
+      complain("mixed-logical-operators", spanFrom(operatorStart),
+               "different logical operators in one expression need parentheses");
     }
     previousForm = form;
     const Expr* right = parseRelation();
@@ -51,7 +52,7 @@ const Expr* Parser::parseExpressionBefore(TokenKind next) {
   const Expr* expression = nullptr;
   attempt({next}, [&] {
     expression = parseExpression();
-    if (at(kAssign)) fail(here(), "':=' assigns; to compare, write '='");
+    if (at(kAssign)) fail("assignment-for-equals", here(), "':=' assigns; to compare, write '='");
     if (!at(next) && !peek().startsLine) expect(next);
   });
   expectOrAssume(next);
@@ -69,11 +70,11 @@ const Expr* Parser::parseRelation() {
   const Expr* left = parseSimpleExpression();
   if (at(kIn) || (at(kNot) && at(kIn, 1))) return parseMembership(left, start);
   const auto atComparison = [&] { return atAny({kEqual, kNotEqual, kLess, kLessEqual, kGreater, kGreaterEqual}); };
-  if (at(kBox)) fail(here(), "'<>' is not an operator; inequality is written '/='");
+  if (at(kBox)) fail("foreign-operator", here(), "'<>' is not an operator; inequality is written '/='");
   if (!atComparison()) return left;
   const Identifier symbol = advanceAsIdentifier();
   const Expr* right = parseSimpleExpression();
-  if (atComparison()) fail(here(), "comparisons cannot be chained; join them with 'and'");
+  if (atComparison()) fail("chained-comparison", here(), "comparisons cannot be chained; join them with 'and'");
   return makeOperation(symbol, {left, right}, start);
 }
 
@@ -128,7 +129,7 @@ const Expr* Parser::parseFactor() {
     const Identifier symbol = advanceAsIdentifier();
     factor = makeOperation(symbol, {factor, parsePrimary()}, start);
   }
-  if (at(kDoubleStar)) fail(here(), "the left operand of '**' needs parentheses here");
+  if (at(kDoubleStar)) fail("operand-needs-parentheses", here(), "the left operand of '**' needs parentheses here");
   return factor;
 }
 
@@ -143,21 +144,25 @@ const Expr* Parser::parsePrimary() {
     case kNew: return parseAllocator();
     case kLeftParen:
     case kLeftBracket: return parseParenthesized();
-    case kAtSign: failUnsupported(here(), "the target name '@' (Ada 2022)");
+    case kAtSign: failUnsupported("unsupported-target-name", here(), "the target name '@' (Ada 2022)");
     case kPlus:
     case kMinus:
     case kAbs:
-    case kNot: fail(here(), fmt::format("'{}' and its operand need parentheses here", peek().key));
+    case kNot:
+      fail("operand-needs-parentheses", here(), fmt::format("'{}' and its operand need parentheses here", peek().key));
     case kIf:
     case kCase:
     case kFor:
       if (peek().startsLine) break;
-      report(here(), "a conditional or quantified expression needs parentheses of its own");
+      report("conditional-needs-parentheses", here(),
+             "a conditional or quantified expression needs parentheses of its own");
       return parseConditionalOrQuantified();
-    case kTick: fail(here(), "a character literal holds exactly one character; a string takes double quotes");
+    case kTick:
+      fail("bad-character-literal", here(),
+           "a character literal holds exactly one character; a string takes double quotes");
     default: break;
   }
-  failExpected("an expression");
+  failExpected("expected-expression", "an expression");
 }
 
 const Expr* Parser::parseAllocator() {
@@ -176,7 +181,8 @@ const Expr* Parser::parseAllocator() {
 
 // An aggregate, or any expression in parentheses.
 const Expr* Parser::parseParenthesized() {
-  if (at(kLeftBracket)) failUnsupported(here(), "aggregates in square brackets (Ada 2022)");
+  if (at(kLeftBracket))
+    failUnsupported("unsupported-bracket-aggregate", here(), "aggregates in square brackets (Ada 2022)");
   const std::size_t start = position();
   expect(kLeftParen);
   if (atConditionalOrQuantified()) {
@@ -206,7 +212,7 @@ const Expr* Parser::parseWithoutParentheses() {
 const Expr* Parser::parseAggregate(Association first, std::size_t start) {
   auto* aggregate = make<Aggregate>();
   if (first.choices.empty() && accept(kWith)) {
-    if (at(kDelta)) failUnsupported(here(), "delta aggregates (Ada 2022)");
+    if (at(kDelta)) failUnsupported("unsupported-delta-aggregate", here(), "delta aggregates (Ada 2022)");
     checkAssociations({first}, ListKind::kAggregate);
     aggregate->ancestor = first.value;
     if (!accept(kNull, kRecord)) aggregate->associations.push_back(parseAssociation());
@@ -224,7 +230,7 @@ bool Parser::atConditionalOrQuantified() const {
 }
 
 Expr* Parser::parseConditionalOrQuantified() {
-  if (at(kDeclare)) failUnsupported(here(), "declare expressions (Ada 2022)");
+  if (at(kDeclare)) failUnsupported("unsupported-declare-expression", here(), "declare expressions (Ada 2022)");
   if (at(kIf)) return parseIfExpression();
   return at(kCase) ? parseCaseExpression() : parseQuantified();
 }
@@ -282,10 +288,10 @@ Iteration Parser::parseIteration() {
   iteration.parameter = expectIdentifier();
   if (accept(kColon)) iteration.subtype = parseSubtypeOrAccess(true);
   iteration.overElements = accept(kOf);
-  if (!iteration.overElements && !accept(kIn)) failExpected("'in' or 'of'");
+  if (!iteration.overElements && !accept(kIn)) failExpected("expected-token", "'in' or 'of'");
   iteration.reverse = accept(kReverse);
   iteration.domain = iteration.overElements ? parseName() : parseDiscreteRange();
-  if (at(kWhen)) failUnsupported(here(), "iterator filters (Ada 2022)");
+  if (at(kWhen)) failUnsupported("unsupported-iterator-filter", here(), "iterator filters (Ada 2022)");
   return iteration;
 }
 

@@ -28,19 +28,19 @@ Identifier Parser::parseDesignator() {
   const Expr& literal = *advance().literal;
   const std::string key = foldCase(cast<String>(literal).bytes);
   if (std::ranges::find(kOperators, key) == kOperators.end()) {
-    reject(literal.span, fmt::format("{} is not an operator symbol", literal.span.text()));
+    reject("bad-operator-symbol", literal.span, fmt::format("{} is not an operator symbol", literal.span.text()));
   }
   return {arena_.copy(key), literal.span};
 }
 
 Identifier Parser::parseAttributeDesignator() {
-  if (!atAny({kIdentifier, kAccess, kDelta, kDigits, kMod, kRange})) failExpected("an attribute");
+  if (!atAny({kIdentifier, kAccess, kDelta, kDigits, kMod, kRange})) failExpected("expected-attribute", "an attribute");
   return advanceAsIdentifier();
 }
 
 const Expr* Parser::parseName() {
   const std::size_t start = position();
-  if (!atAny({kIdentifier, kString, kCharacter})) failExpected("a name");
+  if (!atAny({kIdentifier, kString, kCharacter})) failExpected("expected-name", "a name");
   const Expr* name = at(kCharacter) ? advance().literal : makeName(parseDesignator());
   while (atAny({kDot, kLeftParen, kTick})) {
     name = parseSuffix(name, start);
@@ -101,7 +101,7 @@ const Expr* Parser::parseQualified(const Expr* mark, std::size_t start) {
 
 Associations Parser::parseArguments(ListKind kind) {
   expect(kLeftParen);
-  if (at(kRightParen)) fail(here(), "empty parentheses are not allowed; leave them out");
+  if (at(kRightParen)) fail("empty-parentheses", here(), "empty parentheses are not allowed; leave them out");
   Associations arguments;
   if (atConditionalOrQuantified()) {
     arguments.push_back({{}, parseConditionalOrQuantified()});
@@ -116,7 +116,8 @@ Associations Parser::parseArguments(ListKind kind) {
 }
 
 Association Parser::parseAssociation() {
-  if (at(kFor) && at(kIdentifier, 1)) failUnsupported(here(), "iterated component associations (Ada 2022)");
+  if (at(kFor) && at(kIdentifier, 1))
+    failUnsupported("unsupported-iterated-association", here(), "iterated component associations (Ada 2022)");
   if (at(kBox)) return {{}, parseBoxOr(&Parser::parseExpression)};
   Exprs choices = parseChoices();
   if (choices.size() == 1 && !at(kArrow) && !isa<Others>(choices.front())) return {{}, choices.front()};
@@ -132,20 +133,21 @@ void Parser::checkAssociations(const Associations& associations, ListKind kind) 
     const Expr& value = *association.value;
     const bool isNamed = !association.choices.empty();
     if (!isNamed && followsNamed) {
-      complain(value.span, "a positional association cannot follow a named one");
+      complain("positional-after-named", value.span, "a positional association cannot follow a named one");
     }
     followsNamed = isNamed;
 
     const bool mayBeBox =
         isNamed ? kind != ListKind::kArguments : kind == ListKind::kFormalPackage && associations.size() == 1;
-    if (isa<Box>(value) && !mayBeBox) reject(value.span, "'<>' is not allowed here");
-    if (isRange(value) && kind != ListKind::kArguments) reject(value.span, "a range cannot be a value; expected '=>'");
+    if (isa<Box>(value) && !mayBeBox) reject("misplaced-box", value.span, "'<>' is not allowed here");
+    if (isRange(value) && kind != ListKind::kArguments)
+      reject("range-as-value", value.span, "a range cannot be a value; expected '=>'");
     checkOthers(association.choices, &association == &associations.back());
     if (kind == ListKind::kAggregate) continue;
     for (const Expr* choice : association.choices) {
       const bool isSelector = isa<Name>(choice) || isa<String>(choice) || isa<Attribute>(choice);
       if (!isSelector && !(isa<Others>(choice) && kind == ListKind::kFormalPackage && isa<Box>(value))) {
-        reject(choice->span, "expected the name of a parameter or discriminant before '=>'");
+        reject("bad-association-name", choice->span, "expected the name of a parameter or discriminant before '=>'");
       }
     }
   }
@@ -164,7 +166,7 @@ Exprs Parser::parseAlternativeChoices() {
   Exprs choices;
   attempt({kArrow}, [&] {
     choices = parseChoices();
-    if (!at(kArrow)) failExpected("'=>'");
+    if (!at(kArrow)) failExpected("expected-token", "'=>'");
   });
   accept(kArrow);
   return choices;
@@ -181,9 +183,9 @@ void Parser::checkOthers(const Exprs& choices, bool isLast) {
   for (const Expr* choice : choices) {
     if (!isa<Others>(choice)) continue;
     if (choices.size() > 1) {
-      reject(choice->span, "'others' must be the only choice in its list");
+      reject("misplaced-others", choice->span, "'others' must be the only choice in its list");
     } else if (!isLast) {
-      reject(choice->span, "'others' must come last");
+      reject("misplaced-others", choice->span, "'others' must come last");
     }
   }
 }

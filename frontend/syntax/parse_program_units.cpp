@@ -9,7 +9,8 @@ UnitName Parser::parseUnitName(Region region) {
   const Expr* name = parseExpandedName();
   const auto* selected = dyn_cast<Selected>(name);
   if (selected == nullptr) return {nullptr, cast<Name>(name)->identifier};
-  if (region != Region::kLibrary) reject(name->span, "only a library unit can have a parent in its name");
+  if (region != Region::kLibrary)
+    reject("misplaced-parent-name", name->span, "only a library unit can have a parent in its name");
   return {selected->prefix, selected->selector};
 }
 
@@ -17,7 +18,7 @@ UnitName Parser::parseUnitName(Region region) {
 void Parser::rejectOperatorSymbol(const UnitName& name) {
   const std::string_view text = name.identifier.span.text();
   if (text.starts_with('"') || text.starts_with('%'))
-    reject(name.identifier.span, "this unit must be named by an identifier");
+    reject("misplaced-operator-symbol", name.identifier.span, "this unit must be named by an identifier");
 }
 
 Overriding Parser::parseOverriding() {
@@ -37,7 +38,7 @@ bool Parser::atFormalPart() const { return at(kLeftParen) && atAny({kColon, kCom
 
 std::vector<Parameter> Parser::parseFormalPart(bool areDiscriminants) {
   expect(kLeftParen);
-  if (at(kRightParen)) fail(here(), "empty parentheses are not allowed; leave them out");
+  if (at(kRightParen)) fail("empty-parentheses", here(), "empty parentheses are not allowed; leave them out");
   std::vector<Parameter> parameters;
   do {
     const Level level(*this);
@@ -49,16 +50,18 @@ std::vector<Parameter> Parser::parseFormalPart(bool areDiscriminants) {
     parameter.mode = parseMode();
     if (position() != modeStart) {
       if (areDiscriminants) {
-        reject(spanFrom(modeStart), "a discriminant has no mode and cannot be aliased");
+        reject("discriminant-with-mode", spanFrom(modeStart), "a discriminant has no mode and cannot be aliased");
       } else if (at(kAccess) || (at(kNot) && at(kAccess, 2))) {
-        reject(spanFrom(modeStart), "an access parameter has no mode and cannot be aliased");
+        reject("access-parameter-with-mode", spanFrom(modeStart),
+               "an access parameter has no mode and cannot be aliased");
       }
     }
     parameter.subtype = parseSubtypeOrAccess(false);
     if (accept(kAssign)) parameter.defaultValue = parseExpression();
-    if (at(kWith)) failUnsupported(here(), "aspects of parameters and discriminants (Ada 2022)");
+    if (at(kWith))
+      failUnsupported("unsupported-parameter-aspect", here(), "aspects of parameters and discriminants (Ada 2022)");
     parameters.push_back(std::move(parameter));
-    if (at(kComma)) report(here(), "parameters are separated by ';', not ','");
+    if (at(kComma)) report("comma-between-parameters", here(), "parameters are separated by ';', not ','");
   } while (accept(kSemicolon) || accept(kComma));
   expect(kRightParen);
   return parameters;
@@ -83,7 +86,8 @@ Subprogram* Parser::parseSubprogramSpecification(Region region) {
     if (!isFunction || region == Region::kLibrary) rejectOperatorSymbol(subprogram->name);
     if (at(kIs) && at(kNew, 1)) return;
     subprogram->profile = parseProfile(isFunction);
-    if (!isFunction && at(kReturn)) fail(here(), "a procedure has no result; declare a function");
+    if (!isFunction && at(kReturn))
+      fail("procedure-with-result", here(), "a procedure has no result; declare a function");
   });
   return subprogram;
 }
@@ -93,7 +97,8 @@ Decl* Parser::parseSubprogram(Region region, Overriding overriding, std::size_t 
   Subprogram* subprogram = parseSubprogramSpecification(region);
   if (at(kIs) && at(kNew, 1)) {
     if (!subprogram->profile.parameters.empty() || subprogram->profile.result != nullptr) {
-      reject(subprogram->name.identifier.span, "an instance takes its profile from the generic and cannot repeat it");
+      reject("instance-with-profile", subprogram->name.identifier.span,
+             "an instance takes its profile from the generic and cannot repeat it");
     }
     Instance* instance = parseInstance(kind, subprogram->name, ListKind::kArguments);
     instance->overriding = overriding;
@@ -107,13 +112,14 @@ Decl* Parser::parseSubprogram(Region region, Overriding overriding, std::size_t 
     subprogram->form = SubprogramForm::kAbstract;
   } else if (accept(kIs, kNull)) {
     subprogram->form = SubprogramForm::kNull;
-    if (kind == UnitKind::kFunction) reject(spanAt(position() - 1), "only a procedure can be null");
+    if (kind == UnitKind::kFunction) reject("null-function", spanAt(position() - 1), "only a procedure can be null");
   } else if (accept(kIs, kSeparate)) {
     subprogram->form = SubprogramForm::kStub;
   } else if (atAny({kLeftParen, kLeftBracket}, 1) && accept(kIs)) {
     subprogram->form = SubprogramForm::kExpression;
     subprogram->expression = parseWithoutParentheses();
-    if (kind == UnitKind::kProcedure) reject(subprogram->expression->span, "only a function can be an expression");
+    if (kind == UnitKind::kProcedure)
+      reject("expression-procedure", subprogram->expression->span, "only a function can be an expression");
   } else {
     parseDeclarationOrBody(*subprogram, region, start);
     return subprogram;
@@ -134,9 +140,9 @@ void Parser::parseDeclarationOrBody(Subprogram& subprogram, Region region, std::
       return;
     }
     if (hasSemicolon) {
-      report(spanAt(position() - 1), "expected 'is', found ';'");
+      report("expected-is", spanAt(position() - 1), "expected 'is', found ';'");
     } else {
-      reportExpected("'is'");
+      reportExpected("expected-is", "'is'");
     }
   }
   subprogram.form = SubprogramForm::kBody;
@@ -157,7 +163,7 @@ Body Parser::parseDeclarationsAndStatements(bool needsStatements) {
   body.declarations = parseDeclarations(Region::kDeclarativePart);
   if (!at(kBegin)) {
     if (!needsStatements && !atStatement()) return body;
-    report(here(), "expected 'begin'");
+    report("expected-begin", here(), "expected 'begin'");
     if (!atStatement()) return body;
   }
   accept(kBegin);
@@ -171,7 +177,7 @@ void Parser::parseHeadingEnd(Decl& declaration) {
     parseAspects(declaration);
     if (!at(kIs) && !peek().startsLine) expect(kIs);
   });
-  if (!accept(kIs) && !accept(kSemicolon)) reportExpected("'is'");
+  if (!accept(kIs) && !accept(kSemicolon)) reportExpected("expected-is", "'is'");
 }
 
 bool Parser::parseStub(Decl& declaration) {
@@ -193,7 +199,7 @@ Decl* Parser::parsePackage(Region region) {
   const UnitName name = parsePackageName(region);
   if (at(kRenames)) return parseRenaming(Renamed::kPackage, name);
   if (at(kIs) && at(kNew, 1)) return parseInstance(UnitKind::kPackage, name, ListKind::kArguments);
-  if (at(kSemicolon)) failExpected("'is'");
+  if (at(kSemicolon)) failExpected("expected-is", "'is'");
   auto* package = make<Package>();
   package->name = name;
   parseHeadingEnd(*package);
@@ -240,7 +246,7 @@ Decl* Parser::parseGeneric(Region region) {
       generic->formals.push_back(finish(parseGenericFormal(), start));
     });
   }
-  if (!atUnit()) failExpected("a package or subprogram after the generic formals");
+  if (!atUnit()) failExpected("expected-generic-unit", "a package or subprogram after the generic formals");
 
   std::size_t afterName = 2;
   while (at(kDot, afterName)) afterName += 2;
@@ -251,7 +257,8 @@ Decl* Parser::parseGeneric(Region region) {
   generic->unit = parseDeclaration(region);
   const auto* subprogram = dyn_cast<Subprogram>(generic->unit);
   if (subprogram != nullptr ? subprogram->form != SubprogramForm::kDeclaration : !isa<Package>(generic->unit)) {
-    reject(generic->unit->span, "generic formals must be followed by the declaration of a package or subprogram");
+    reject("expected-generic-unit", generic->unit->span,
+           "generic formals must be followed by the declaration of a package or subprogram");
   }
   return generic;
 }
@@ -264,11 +271,12 @@ Decl* Parser::parseGenericFormal() {
     return parseInstance(UnitKind::kPackage, {nullptr, expectIdentifier()}, ListKind::kFormalPackage);
   }
   if (accept(kWith)) return parseFormalSubprogram();
-  if (!at(kIdentifier)) fail(here(), fmt::format("expected a generic formal, found '{}'", here().text()));
+  if (!at(kIdentifier))
+    fail("expected-generic-formal", here(), fmt::format("expected a generic formal, found '{}'", here().text()));
   auto* object = make<Object>();
   object->names = parseIdentifierList();
   expect(kColon);
-  if (at(kOut)) reject(here(), "a generic formal object must have the mode 'in' or 'in out'");
+  if (at(kOut)) reject("formal-object-mode-out", here(), "a generic formal object must have the mode 'in' or 'in out'");
   object->mode = parseMode();
   object->subtype = parseSubtypeOrAccess(false);
   if (accept(kAssign)) object->initial = parseExpression();
@@ -277,7 +285,7 @@ Decl* Parser::parseGenericFormal() {
 }
 
 Decl* Parser::parseFormalSubprogram() {
-  if (!atAny({kProcedure, kFunction})) failExpected("'procedure', 'function' or 'package'");
+  if (!atAny({kProcedure, kFunction})) failExpected("expected-generic-formal", "'procedure', 'function' or 'package'");
   Subprogram* subprogram = parseSubprogramSpecification(Region::kDeclarativePart);
   if (accept(kIs)) {
     if (accept(kAbstract)) subprogram->form = SubprogramForm::kAbstract;
@@ -299,13 +307,16 @@ Decl* Parser::parseConcurrent() {
   attempt({kIs}, [&] { unit->name = expectIdentifier(); });
   const std::size_t discriminantsStart = position();
   unit->discriminants = parseDiscriminants();
-  if (position() != discriminantsStart && (!unit->isType || unit->discriminants.unknown)) {
-    reject(spanFrom(discriminantsStart), unit->isType ? "a task or protected type cannot have unknown discriminants"
-                                                      : "only a task type or protected type can have discriminants");
+  if (position() != discriminantsStart && !unit->isType) {
+    reject("single-unit-discriminants", spanFrom(discriminantsStart),
+           "only a task type or protected type can have discriminants");
+  } else if (unit->discriminants.unknown) {
+    reject("concurrent-unknown-discriminants", spanFrom(discriminantsStart),
+           "a task or protected type cannot have unknown discriminants");
   }
   attempt({kIs}, [&] { parseAspects(*unit); });
   if (at(kSemicolon) || (unit->isTask && peek().startsLine && !atAny({kIs, kEntry}))) {
-    if (!unit->isTask) reportExpected("'is'");
+    if (!unit->isTask) reportExpected("expected-is", "'is'");
     expectSemicolon();
     return unit;
   }
@@ -357,7 +368,7 @@ Decl* Parser::parseEntry(Overriding overriding, std::size_t start) {
     entry->name = expectIdentifier();
     const bool hasFamily = !atFormalPart() && !at(kRightParen, 1) && accept(kLeftParen);
     if (hasFamily || (at(kFor) && at(kIn, 2))) {
-      if (!hasFamily) report(here(), "the index of an entry body needs parentheses");
+      if (!hasFamily) report("entry-index-needs-parentheses", here(), "the index of an entry body needs parentheses");
       if (accept(kFor)) {
         index = expectIdentifier();
         expect(kIn);
@@ -369,7 +380,8 @@ Decl* Parser::parseEntry(Overriding overriding, std::size_t start) {
     parseAspects(*entry);
   });
   if (!atAny({kWhen, kIs})) {
-    if (!index.empty()) reject(index.span, "only an entry body names its index; declare the family by a range");
+    if (!index.empty())
+      reject("misplaced-entry-index", index.span, "only an entry body names its index; declare the family by a range");
     expectSemicolon();
     return entry;
   }
@@ -380,13 +392,15 @@ Decl* Parser::parseEntry(Overriding overriding, std::size_t start) {
   body->index = index;
   body->family = entry->family;
   body->profile = std::move(entry->profile);
-  if (overriding != Overriding::kUnstated) complain(spanAt(start), "an entry body cannot have an overriding indicator");
+  if (overriding != Overriding::kUnstated)
+    complain("misplaced-overriding", spanAt(start), "an entry body cannot have an overriding indicator");
   if (body->family != nullptr && index.empty()) {
-    reject(body->family->span, "an entry body must name its index, as in '(for Index in Range)'");
+    reject("missing-entry-index", body->family->span,
+           "an entry body must name its index, as in '(for Index in Range)'");
   }
-  if (!accept(kWhen)) report(here(), "an entry body needs a barrier: 'when' and a condition");
+  if (!accept(kWhen)) report("missing-barrier", here(), "an entry body needs a barrier: 'when' and a condition");
   body->barrier = parseExpressionBefore(kIs);
-  if (at(kSeparate)) fail(here(), "an entry body cannot be separate");
+  if (at(kSeparate)) fail("separate-entry-body", here(), "an entry body cannot be separate");
   body->body = parseBody(start, {nullptr, body->name}, true);
   return body;
 }

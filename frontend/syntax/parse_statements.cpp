@@ -18,7 +18,7 @@ Stmts Parser::parseStatements() {
     }
     attemptItem([&] { statements.push_back(parseStatement()); });
   }
-  if (isEmpty) report(here(), "expected a statement; write 'null;' if there is nothing to do");
+  if (isEmpty) report("missing-statement", here(), "expected a statement; write 'null;' if there is nothing to do");
   return statements;
 }
 
@@ -26,7 +26,8 @@ Stmts Parser::parseStatements() {
 bool Parser::skipStrayDeclaration() {
   if (peek().startsLine && !at(kIdentifier) && indentationAt(position()) <= indentationAt(innermost_->start))
     return false;
-  report(here(), "a declaration is not allowed among statements; put it before 'begin' or in a 'declare' block");
+  report("declaration-among-statements", here(),
+         "a declaration is not allowed among statements; put it before 'begin' or in a 'declare' block");
   attemptItem([&] { parseDeclaration(Region::kDeclarativePart); });
   return true;
 }
@@ -37,7 +38,7 @@ HandledStatements Parser::parseHandledStatements() {
   if (!accept(kException)) return handled;
   skipPragmas();
   if (!at(kWhen)) {
-    reportExpected("'when'");
+    reportExpected("expected-when", "'when'");
     if (!at(kEnd)) parseStatements();
   }
   while (at(kWhen)) {
@@ -149,7 +150,8 @@ Stmt* Parser::parseSimpleStatement() {
     delay->time = parseExpression();
     return delay;
   }
-  if (!accept(kAbort)) fail(here(), fmt::format("expected a statement, found '{}'", here().text()));
+  if (!accept(kAbort))
+    fail("expected-statement", here(), fmt::format("expected a statement, found '{}'", here().text()));
   auto* abort = make<AbortStmt>();
   do {
     const Level level(*this);
@@ -166,8 +168,8 @@ Stmt* Parser::parseAssignmentOrCall() {
     assignment->value = parseExpression();
     return assignment;
   }
-  if (at(kEqual)) fail(here(), "'=' compares; to assign, write ':='");
-  if (isa<Qualified>(name)) failUnsupported(name->span, "machine code insertions");
+  if (at(kEqual)) fail("equals-for-assignment", here(), "'=' compares; to assign, write ':='");
+  if (isa<Qualified>(name)) failUnsupported("unsupported-machine-code", name->span, "machine code insertions");
   auto* call = make<CallStmt>();
   call->call = name;
   return call;
@@ -193,7 +195,7 @@ Stmt* Parser::parseCase() {
   statement->selector = parseExpressionBefore(kIs);
   skipPragmas();
   if (!at(kWhen)) {
-    reportExpected("'when'");
+    reportExpected("expected-when", "'when'");
     parseStatements();
   }
   while (accept(kWhen)) {
@@ -242,7 +244,7 @@ Stmt* Parser::parseExtendedReturn() {
   attempt({kDo}, [&] {
     object->names = {expectIdentifier()};
     expect(kColon);
-    if (at(kArray)) failExpected("the name of a subtype");
+    if (at(kArray)) failExpected("expected-subtype", "the name of a subtype");
     parseObjectDefinition(*object);
   });
   statement->object = finish(object, objectStart);
@@ -261,7 +263,7 @@ Stmt* Parser::parseAccept() {
   attempt({kDo}, [&] {
     name = expectIdentifier();
     while (at(kDot)) {
-      report(here(), "an accept statement names its entry by an identifier alone");
+      report("accept-with-prefix", here(), "an accept statement names its entry by an identifier alone");
       advance();
       name = expectIdentifier();
     }
@@ -270,7 +272,7 @@ Stmt* Parser::parseAccept() {
       expect(kRightParen);
     }
     statement->profile = parseProfile(false);
-    if (!atAny({kDo, kSemicolon}) && !peek().startsLine) failExpected("'do' or ';'");
+    if (!atAny({kDo, kSemicolon}) && !peek().startsLine) failExpected("expected-token", "'do' or ';'");
   });
   statement->entry = makeName(name);
   if (accept(kDo)) {
@@ -288,8 +290,9 @@ Stmt* Parser::parseSelect() {
   select->alternatives.push_back(parseSelectAlternative());
   while (atAny({kOr, kElse, kThen})) {
     if (!select->elsePart.empty() || !select->abortablePart.empty()) {
-      reject(here(), fmt::format("'{}' cannot follow the {} part of a select statement", peek().key,
-                                 select->elsePart.empty() ? "abortable" : "else"));
+      reject("select-part-after-last", here(),
+             fmt::format("'{}' cannot follow the {} part of a select statement", peek().key,
+                         select->elsePart.empty() ? "abortable" : "else"));
     }
     if (at(kElse)) select->elseKeyword = here();
     const TokenKind part = advance().kind;

@@ -33,7 +33,7 @@ bool modifiersFit(const Type& type) {
 const Expr* Parser::parseSubtypeMark() {
   const Level level(*this);
   const std::size_t start = position();
-  if (!at(kIdentifier)) failExpected("the name of a subtype");
+  if (!at(kIdentifier)) failExpected("expected-subtype", "the name of a subtype");
   const Expr* mark = parseExpandedName();
   while (at(kTick) && at(kIdentifier, 1)) {
     mark = parseSuffix(mark, start);
@@ -70,7 +70,7 @@ const Expr* Parser::parseConstraint(const Expr* mark, std::size_t start) {
 const Expr* Parser::parseRange() {
   const std::size_t start = position();
   const Expr* range = parseRangeFrom(parseSimpleExpression(), start);
-  if (!isa<Range>(range) && !isRangeAttribute(*range)) failExpected("'..'");
+  if (!isa<Range>(range) && !isRangeAttribute(*range)) failExpected("expected-range", "'..'");
   return range;
 }
 
@@ -110,7 +110,8 @@ const Expr* Parser::parseMarkOrIndication(bool mayBeConstrained) {
   const std::size_t constraintStart = position();
   const Expr* indication = parseConstraint(mark, start);
   if (mayBeConstrained || indication == mark) return indication;
-  complain(spanFrom(constraintStart), "a constraint is not allowed here; declare a subtype and name it");
+  complain("constraint-not-allowed", spanFrom(constraintStart),
+           "a constraint is not allowed here; declare a subtype and name it");
   return mark;
 }
 
@@ -126,7 +127,8 @@ const Expr* Parser::parseAccessDefinition(bool isNamedType) {
     access->profile = parseProfile(isFunction);
     return finish(access, start);
   }
-  if (at(kAll) && !isNamedType) complain(here(), "'all' is not allowed in an anonymous access type");
+  if (at(kAll) && !isNamedType)
+    complain("anonymous-access-all", here(), "'all' is not allowed in an anonymous access type");
   access->isAll = accept(kAll);
   access->isConstant = !access->isAll && accept(kConstant);
   access->designated = isNamedType ? parseSubtypeIndication() : parseMarkOrIndication(false);
@@ -148,7 +150,8 @@ const Expr* Parser::parseArrayDefinition() {
       index = finish(unconstrained, indexStart);
     }
     if (!array->indexes.empty() && isUnconstrainedIndex(index) != isUnconstrainedIndex(array->indexes.front())) {
-      reject(index->span, "the indexes of an array must be all constrained or all unconstrained");
+      reject("mixed-index-constraints", index->span,
+             "the indexes of an array must be all constrained or all unconstrained");
     }
     array->indexes.push_back(index);
   } while (accept(kComma));
@@ -171,7 +174,8 @@ Type* Parser::parseType(bool isFormal) {
     parseTypeDefinition(*type, start);
     checkTypeForm(*type, isFormal, spanFrom(definitionStart));
   }
-  if (isFormal && at(kOr)) failUnsupported(here(), "defaults for formal types (Ada 2022)");
+  if (isFormal && at(kOr))
+    failUnsupported("unsupported-formal-type-default", here(), "defaults for formal types (Ada 2022)");
   parseAspectsAndSemicolon(*type);
   return type;
 }
@@ -198,7 +202,8 @@ void Parser::parseTypeDefinition(Type& type, std::size_t start) {
     if (accept(kDelta)) type.delta = parseBoxOr(&Parser::parseExpression);
     if (accept(kDigits)) type.digits = parseBoxOr(&Parser::parseExpression);
     if (accept(kRange)) type.range = parseRange();
-    if (type.digits == nullptr && type.range == nullptr && !isBox(type.delta)) failExpected("'range' or 'digits'");
+    if (type.digits == nullptr && type.range == nullptr && !isBox(type.delta))
+      failExpected("bad-fixed-point", "'range' or 'digits'");
   } else if (at(kArray)) {
     type.form = TypeForm::kArray;
     type.definition = parseArrayDefinition();
@@ -242,22 +247,25 @@ void Parser::parseCompositeDefinition(Type& type, std::size_t start) {
     if (!type.isPrivateExtension && atAny({kRecord, kNull}, 1) && accept(kWith)) {
       type.components = parseRecordDefinition(start);
     }
-    if (!type.progenitors.empty() && !type.isPrivateExtension && !type.components) failExpected("a record extension");
+    if (!type.progenitors.empty() && !type.isPrivateExtension && !type.components)
+      failExpected("expected-record-extension", "a record extension");
   } else if (at(kIdentifier) && position() == modifiersStart) {
-    fail(here(), "expected a type definition; to derive from a type write 'new' before it, or declare a subtype");
+    fail("expected-type-definition", here(),
+         "expected a type definition; to derive from a type write 'new' before it, or declare a subtype");
   } else {
-    failExpected("a type definition");
+    failExpected("expected-type-definition", "a type definition");
   }
-  if (!modifiersFit(type)) reject(modifiers, fmt::format("'{}' does not suit this kind of type", modifiers.text()));
+  if (!modifiersFit(type))
+    reject("bad-type-modifier", modifiers, fmt::format("'{}' does not suit this kind of type", modifiers.text()));
 }
 
 void Parser::checkTypeForm(const Type& type, bool isFormal, Span definition) {
   const auto parts = {type.range, type.modulus, type.digits, type.delta};
   const bool hasBox = type.form == TypeForm::kFormalDiscrete || std::ranges::any_of(parts, isBox);
   const bool hasValue = std::ranges::any_of(parts, [](const Expr* part) { return part != nullptr && !isBox(part); });
-  if (!isFormal && hasBox) reject(definition, "'<>' is allowed only in a generic formal type");
+  if (!isFormal && hasBox) reject("misplaced-box", definition, "'<>' is allowed only in a generic formal type");
   if (isFormal && (hasValue || type.form == TypeForm::kEnumeration || type.components)) {
-    reject(definition, "this definition is not allowed for a generic formal type");
+    reject("bad-formal-type", definition, "this definition is not allowed for a generic formal type");
   }
 }
 
@@ -296,14 +304,16 @@ ComponentList Parser::parseComponentList() {
   if (at(kCase)) {
     attemptItem([&] { parseVariantPart(list); });
   } else if (at(kNull)) {
-    if (hasComponents) complain(here(), "'null' stands only in a component list that has no components");
+    if (hasComponents)
+      complain("null-among-components", here(), "'null' stands only in a component list that has no components");
     advance();
     expectOrAssume(kSemicolon);
   } else if (!hasComponents && !hasLostPlace()) {
-    complain(here(), "expected a component; write 'null;' if there is none");
+    complain("missing-component", here(), "expected a component; write 'null;' if there is none");
   }
   for (const Decl* item : parseDeclarations(Region::kComponentList)) {
-    if (isa<Object>(item)) complain(item->span, "a component cannot follow a variant part or 'null'");
+    if (isa<Object>(item))
+      complain("component-after-variant", item->span, "a component cannot follow a variant part or 'null'");
     list.items.push_back(item);
   }
   return list;
@@ -317,10 +327,10 @@ void Parser::parseVariantPart(ComponentList& list) {
   if (const auto* name = dyn_cast<Name>(discriminant)) {
     list.discriminant = name->identifier;
   } else {
-    report(discriminant->span, "expected the name of a discriminant");
+    report("bad-variant-discriminant", discriminant->span, "expected the name of a discriminant");
   }
   skipPragmas();
-  if (!at(kWhen)) reportExpected("'when'");
+  if (!at(kWhen)) reportExpected("expected-when", "'when'");
   while (accept(kWhen)) {
     Exprs choices = parseAlternativeChoices();
     list.variants.push_back({std::move(choices), parseComponentList()});

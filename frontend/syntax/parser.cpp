@@ -30,7 +30,8 @@ Compilation Parser::parseCompilation() {
         attemptItem([&] { units.push_back(parseUnit(std::exchange(context, {}))); });
       } else {
         // Once recovery has closed a unit too early, the rest of it arrives here.
-        if (!hasLostPlace()) report(here(), "expected a compilation unit: a package, a subprogram or a generic");
+        if (!hasLostPlace())
+          report("expected-unit", here(), "expected a compilation unit: a package, a subprogram or a generic");
         do {
           advance();
         } while (!at(kEndOfFile) && !(peek().startsLine && indentationAt(position()) == 0 &&
@@ -39,17 +40,17 @@ Compilation Parser::parseCompilation() {
     }
     for (const Decl* item : context) {
       if (isa<Pragma>(item)) continue;
-      report(item->span, "a context clause must be followed by a compilation unit");
+      report("context-without-unit", item->span, "a context clause must be followed by a compilation unit");
       break;
     }
   } catch (const Refusal&) {
-    return {{}, false};
+    return {.isIntact = false};
   }
   if (!context.empty()) {
     if (units.empty()) units.push_back(make<Unit>());
     units.back()->context.insert(units.back()->context.end(), context.begin(), context.end());
   }
-  return {{units.begin(), units.end()}, isIntact()};
+  return {.units = {units.begin(), units.end()}, .isIntact = isIntact()};
 }
 
 Decl* Parser::parseContextItem() {
@@ -87,16 +88,18 @@ void Parser::checkLibraryItem(const Unit& unit) {
   const Decl& item = *unit.item;
   const auto* subprogram = dyn_cast<Subprogram>(&item);
   if (unit.separateFrom != nullptr) {
-    if (!isProperBody(item)) reject(item.span, "a subunit must be a body");
+    if (!isProperBody(item)) reject("subunit-not-body", item.span, "a subunit must be a body");
   } else if (isa<Concurrent>(item) || isa<ConcurrentBody>(item)) {
-    reject(item.span, "a task or protected unit cannot be a library unit; declare it in a package or subprogram");
+    reject("bad-library-unit", item.span,
+           "a task or protected unit cannot be a library unit; declare it in a package or subprogram");
   } else if (!unitNameOf(item) || isStub(item)) {
-    reject(item.span, "a library unit must be a package, a subprogram or a generic");
+    reject("bad-library-unit", item.span, "a library unit must be a package, a subprogram or a generic");
   } else if (unit.isPrivate && isa<PackageBody>(item)) {
-    complain(item.span, "a package body cannot be private");
+    complain("private-body", item.span, "a package body cannot be private");
   } else if (subprogram != nullptr && subprogram->form != SubprogramForm::kDeclaration &&
              subprogram->form != SubprogramForm::kBody && subprogram->form != SubprogramForm::kRenaming) {
-    reject(item.span, "an abstract subprogram, null procedure or expression function cannot be a library unit");
+    reject("bad-library-unit", item.span,
+           "an abstract subprogram, null procedure or expression function cannot be a library unit");
   }
 }
 

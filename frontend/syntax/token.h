@@ -2,8 +2,10 @@
 #pragma once
 
 #include <bitset>
+#include <climits>
 #include <cstdint>
 #include <initializer_list>
+#include <span>
 #include <string_view>
 
 #include "frontend/syntax/expressions.h"
@@ -16,7 +18,7 @@ enum class TokenKind : std::uint8_t {
   kNumber,
   kCharacter,
   kString,
-  // Delimiters, the compound ones first. The last three are Ada 2022's.
+  // Delimiters. The brackets and the at sign are Ada 2022's.
   kArrow,
   kDoubleDot,
   kDoubleStar,
@@ -122,9 +124,15 @@ enum class TokenKind : std::uint8_t {
   kXor,
 };
 
-inline constexpr TokenKind kFirstDelimiter = TokenKind::kArrow;
-inline constexpr TokenKind kFirstReservedWord = TokenKind::kAbort;
-inline constexpr std::size_t kTokenKindCount = static_cast<std::size_t>(TokenKind::kXor) + 1;
+struct Spelling {
+  TokenKind kind;
+  std::string_view text;
+};
+
+// The compound ones come first, so the first that fits a text is the longest.
+std::span<const Spelling> delimiters();
+std::span<const Spelling> reservedWords();
+bool isReservedWord(TokenKind kind);
 
 // The text of a delimiter or reserved word, and a description of any other kind.
 std::string_view spelling(TokenKind kind);
@@ -147,7 +155,7 @@ class TokenSet {
   [[nodiscard]] bool contains(TokenKind kind) const { return members_[static_cast<std::size_t>(kind)]; }
 
  private:
-  std::bitset<kTokenKindCount> members_;
+  std::bitset<std::size_t{1} << (CHAR_BIT * sizeof(TokenKind))> members_;
 };
 
 }  // namespace pada::syntax

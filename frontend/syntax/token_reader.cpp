@@ -14,11 +14,21 @@ constexpr std::size_t kMaxFailures = 3 * limits::kDiagnosticsShown;
 
 std::string quoted(TokenKind kind) { return fmt::format("'{}'", spelling(kind)); }
 
+DiagnosticName nameForMissing(TokenKind kind) {
+  switch (kind) {
+    case TokenKind::kSemicolon: return "expected-semicolon";
+    case TokenKind::kIs: return "expected-is";
+    case TokenKind::kWhen: return "expected-when";
+    default: return "expected-token";
+  }
+}
+
 }  // namespace
 
-TokenReader::Level::Level(TokenReader& reader) : reader_(reader), siblingsHeight_(std::exchange(reader.height_, 0)) {
+TokenReader::Level::Level(TokenReader& reader)
+    : reader_(reader), siblingsHeight_(std::exchange(reader.height_, 0)), compiling_(reader.here()) {
   if (++reader_.nesting_ > limits::kNesting) {
-    reader_.refuse(fmt::format("nesting is limited to {} levels", limits::kNesting));
+    reader_.refuse("nesting-limit", fmt::format("nesting is limited to {} levels", limits::kNesting));
   }
 }
 
@@ -52,11 +62,11 @@ Identifier TokenReader::advanceAsIdentifier() {
 }
 
 void TokenReader::expect(TokenKind kind) {
-  if (!accept(kind)) failExpected(quoted(kind));
+  if (!accept(kind)) failExpected(nameForMissing(kind), quoted(kind));
 }
 
 void TokenReader::expectOrAssume(TokenKind kind) {
-  if (!accept(kind)) reportExpected(quoted(kind));
+  if (!accept(kind)) reportExpected(nameForMissing(kind), quoted(kind));
 }
 
 void TokenReader::expectSemicolon() {
@@ -70,19 +80,21 @@ void TokenReader::expectSemicolon() {
 Identifier TokenReader::expectIdentifier() {
   if (at(kIdentifier)) return advanceAsIdentifier();
   if (!atReservedWord() || !atAny({kColon, kComma, kIs, kSemicolon, kRightParen, kLeftParen}, 1)) {
-    failExpected("an identifier");
+    failExpected("expected-identifier", "an identifier");
   }
-  report(here(), fmt::format("'{}' is a reserved word, so it cannot be an identifier", here().text()));
+  report("reserved-word-as-identifier", here(),
+         fmt::format("'{}' is a reserved word, so it cannot be an identifier", here().text()));
   return advanceAsIdentifier();
 }
 
 Span TokenReader::spanAt(std::size_t position) const {
-  return {&file_, tokens_[position].offset, tokens_[position].length};
+  return {.file = &file_, .offset = tokens_[position].offset, .length = tokens_[position].length};
 }
 
 Span TokenReader::spanFrom(std::size_t start) const {
   const Token& last = tokens_[std::max(position_, start + 1) - 1];
-  return {&file_, tokens_[start].offset, last.offset + last.length - tokens_[start].offset};
+  const std::uint32_t offset = tokens_[start].offset;
+  return {.file = &file_, .offset = offset, .length = last.offset + last.length - offset};
 }
 
 std::size_t TokenReader::indentationAt(std::size_t position) const {
@@ -103,12 +115,12 @@ const Token& TokenReader::nextLineIndentedAtMost(std::size_t indentation) const 
 
 void TokenReader::growTree() {
   if (++height_ + nesting_ > limits::kTreeHeight) {
-    refuse(fmt::format("an expression is limited to a chain of {} operations", limits::kTreeHeight));
+    refuse("chain-limit", fmt::format("an expression is limited to a chain of {} operations", limits::kTreeHeight));
   }
 }
 
-void TokenReader::refuse(std::string_view text) {
-  reject(here(), text);
+void TokenReader::refuse(DiagnosticName name, std::string_view text) {
+  reject(name, here(), text);
   throw Refusal{};
 }
 
@@ -119,50 +131,50 @@ bool TokenReader::followsLexicalError() const {
   }
 }
 
-Diagnostic& TokenReader::report(Span span, std::string_view text) {
+Diagnostic& TokenReader::report(DiagnosticName name, Span span, std::string_view text) {
   isIntact_ = false;
   const bool isConsequence = position_ < quietBelow_ || followsLexicalError() || (at(kEndOfFile) && hasLostPlace());
   quietBelow_ = position_ + 1;
   if (++failureCount_ > kMaxFailures) throw Refusal{};
-  if (!isConsequence) return complain(span, text);
+  if (!isConsequence) return complain(name, span, text);
   unreported_.notes.clear();
   return unreported_;
 }
 
-void TokenReader::reportExpected(std::string_view what) {
+void TokenReader::reportExpected(DiagnosticName name, std::string_view what) {
   if (peek().startsLine && position_ > 0) {
     const Token& previous = tokens_[position_ - 1];
-    report({&file_, previous.offset + previous.length, 0}, fmt::format("expected {}", what));
+    report(name, {.file = &file_, .offset = previous.offset + previous.length}, fmt::format("expected {}", what));
   } else {
-    report(here(), fmt::format("expected {}, found '{}'", what, here().text()));
+    report(name, here(), fmt::format("expected {}, found '{}'", what, here().text()));
   }
 }
 
-void TokenReader::fail(Span span, std::string_view text) {
-  report(span, text);
+void TokenReader::fail(DiagnosticName name, Span span, std::string_view text) {
+  report(name, span, text);
   throw SyntaxError{};
 }
 
-void TokenReader::failExpected(std::string_view what) {
-  reportExpected(what);
+void TokenReader::failExpected(DiagnosticName name, std::string_view what) {
+  reportExpected(name, what);
   throw SyntaxError{};
 }
 
-void TokenReader::failUnsupported(Span span, std::string_view feature) {
-  fail(span, fmt::format("not supported: {}", feature));
+void TokenReader::failUnsupported(DiagnosticName name, Span span, std::string_view feature) {
+  fail(name, span, fmt::format("not supported: {}", feature));
 }
 
-Diagnostic& TokenReader::reject(Span span, std::string_view text) {
+Diagnostic& TokenReader::reject(DiagnosticName name, Span span, std::string_view text) {
   isIntact_ = false;
-  return complain(span, text);
+  return complain(name, span, text);
 }
 
-Diagnostic& TokenReader::complain(Span span, std::string_view text) {
+Diagnostic& TokenReader::complain(DiagnosticName name, Span span, std::string_view text) {
   if (errorCount_++ > limits::kDiagnosticsShown) {
     isIntact_ = false;
     throw Refusal{};
   }
-  return diagnostics_.error(span, "{}", text);
+  return diagnostics_.error(name, span, "{}", text);
 }
 
 bool TokenReader::atItemBoundary(bool inParentheses) const {

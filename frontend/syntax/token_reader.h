@@ -24,6 +24,7 @@ class TokenReader {
   struct Refusal {};
 
   // Stands for one level of the parser's recursion, and keeps the tree within the limits on nesting and height.
+  // An internal error names the token at which the innermost level began.
   class Level {
    public:
     explicit Level(TokenReader& reader);
@@ -34,6 +35,7 @@ class TokenReader {
    private:
     TokenReader& reader_;
     std::size_t siblingsHeight_;
+    Compiling compiling_;
   };
 
   TokenReader(const SourceFile& file, std::vector<Token> tokens, Diagnostics& diagnostics);
@@ -44,7 +46,7 @@ class TokenReader {
   }
   [[nodiscard]] bool at(TokenKind kind, std::size_t ahead = 0) const { return peek(ahead).kind == kind; }
   [[nodiscard]] bool atAny(TokenSet kinds, std::size_t ahead = 0) const { return kinds.contains(peek(ahead).kind); }
-  [[nodiscard]] bool atReservedWord() const { return peek().kind >= kFirstReservedWord; }
+  [[nodiscard]] bool atReservedWord() const { return isReservedWord(peek().kind); }
 
   const Token& advance();
   bool accept(TokenKind kind);
@@ -70,15 +72,15 @@ class TokenReader {
   void growTree();
 
   // The tokens do not fit the grammar. The result takes notes, even if the error is not reported.
-  Diagnostic& report(Span span, std::string_view text);
-  void reportExpected(std::string_view what);
-  [[noreturn]] void fail(Span span, std::string_view text);
-  [[noreturn]] void failExpected(std::string_view what);
-  [[noreturn]] void failUnsupported(Span span, std::string_view feature);
+  Diagnostic& report(DiagnosticName name, Span span, std::string_view text);
+  void reportExpected(DiagnosticName name, std::string_view what);
+  [[noreturn]] void fail(DiagnosticName name, Span span, std::string_view text);
+  [[noreturn]] void failExpected(DiagnosticName name, std::string_view what);
+  [[noreturn]] void failUnsupported(DiagnosticName name, Span span, std::string_view feature);
   // What was parsed breaks a rule, but the parser has not lost its place. After `reject` the tree is not fit for
   // analysis; after `complain` it still is.
-  Diagnostic& reject(Span span, std::string_view text);
-  Diagnostic& complain(Span span, std::string_view text);
+  Diagnostic& reject(DiagnosticName name, Span span, std::string_view text);
+  Diagnostic& complain(DiagnosticName name, Span span, std::string_view text);
 
   // Runs `parse`. If that fails, skips to one of `stops` or to the end of the declaration or statement.
   bool attempt(TokenSet stops, llvm::function_ref<void()> parse);
@@ -92,7 +94,7 @@ class TokenReader {
   [[nodiscard]] bool followsLexicalError() const;
   [[nodiscard]] bool atItemBoundary(bool inParentheses) const;
   void skipTo(TokenSet stops, int parentheses);
-  [[noreturn]] void refuse(std::string_view text);
+  [[noreturn]] void refuse(DiagnosticName name, std::string_view text);
 
   const SourceFile& file_;
   std::vector<Token> tokens_;

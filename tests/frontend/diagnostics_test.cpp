@@ -1,8 +1,9 @@
-// How diagnostics are printed.
+// How diagnostics are collected and printed.
 #include "frontend/diagnostics/diagnostics.h"
 
 #include <gmock/gmock.h>
 
+#include "frontend/diagnostics/terminal.h"
 #include "frontend/limits.h"
 
 namespace pada {
@@ -16,8 +17,8 @@ using ::testing::Not;
 std::string renderError(const std::string& text) {
   const SourceFile file("f", text);
   Diagnostics diagnostics;
-  diagnostics.error({&file, static_cast<std::uint32_t>(text.find("bad")), 3}, "no");
-  return diagnostics.render(false);
+  diagnostics.error("undeclared", {&file, static_cast<std::uint32_t>(text.find("bad")), 3}, "no");
+  return renderForTerminal(diagnostics.messages());
 }
 
 TEST(Diagnostics, MarksTheSpanUnderItsLine) {
@@ -46,20 +47,53 @@ TEST(Diagnostics, ShowsOnlyTheNeighbourhoodInALongLine) {
 TEST(Diagnostics, SortsByPlaceDropsRepeatsAndKeepsNotes) {
   const SourceFile file("f", "a\nb\n");
   Diagnostics diagnostics;
-  diagnostics.error({&file, 2, 1}, "second").note({&file, 0, 4}, "see").note({}, "nowhere");
-  diagnostics.warning({&file, 0, 1}, "first");
-  diagnostics.error({&file, 2, 1}, "second");
-  diagnostics.error({}, "about {}", "usage");
+  diagnostics.error("undeclared", {&file, 2, 1}, "second").note({&file, 0, 4}, "see").note({}, "nowhere");
+  diagnostics.warning("unknown-pragma", {&file, 0, 1}, "first");
+  diagnostics.error("undeclared", {&file, 2, 1}, "second");
+  diagnostics.error("undeclared", {}, "about {}", "usage");
   EXPECT_EQ(
-      diagnostics.render(false),
+      renderForTerminal(diagnostics.messages()),
       "f:1:1: warning: first\na\n^\nf:2:1: error: second\nb\n^\nf:1:1: note: see\na\n^\npada: error: about usage\n");
-  EXPECT_THAT(diagnostics.render(true), HasSubstr("\x1B[1;31merror:"));
+  EXPECT_THAT(renderForTerminal(diagnostics.messages(), true), HasSubstr("\x1B[1;31merror:"));
+}
+
+TEST(Diagnostics, GivesDataThatOutlivesTheSource) {
+  std::vector<Message> messages;
+  {
+    const SourceFile file("f", "one\nis bad;\n");
+    Diagnostics diagnostics;
+    diagnostics.error("undeclared", {&file, 7, 3}, "no {}", "good").note({&file, 0, 3}, "see");
+    diagnostics.warning("unknown-pragma", {}, "odd");
+    messages = diagnostics.messages();
+  }
+  ASSERT_EQ(messages.size(), 2);
+  const Message& error = messages[0];
+  EXPECT_EQ(error.name, "undeclared");
+  EXPECT_EQ(error.severity, Severity::kError);
+  EXPECT_EQ(error.remark.text, "no good");
+  const Place& place = error.remark.place.value();
+  EXPECT_EQ(place.file, "f");
+  EXPECT_EQ(place.line, 2);
+  EXPECT_EQ(place.column, 4);
+  EXPECT_EQ(place.excerpt.marked, "bad");
+  ASSERT_EQ(error.notes.size(), 1);
+  EXPECT_EQ(error.notes[0].text, "see");
+  EXPECT_EQ(error.notes[0].place.value().line, 1);
+  EXPECT_EQ(messages[1].severity, Severity::kWarning);
+  EXPECT_FALSE(messages[1].remark.place);
+}
+
+TEST(Diagnostics, CutsALongTextBetweenCharacters) {
+  const std::string start(999, 'a');
+  EXPECT_EQ(remarkAt({}, start + "\u00E9 and more").text, start + "...");
 }
 
 TEST(Diagnostics, ShowsABoundedNumberOfErrors) {
   Diagnostics diagnostics;
-  for (std::size_t number = 1; number <= 2 * limits::kDiagnosticsShown; ++number) diagnostics.error({}, "{}", number);
-  EXPECT_THAT(diagnostics.render(false), EndsWith("error: 200\npada: note: only the first 200 errors are shown\n"));
+  for (std::size_t number = 1; number <= 2 * limits::kDiagnosticsShown; ++number)
+    diagnostics.error("undeclared", {}, "{}", number);
+  EXPECT_THAT(renderForTerminal(diagnostics.messages()),
+              EndsWith("error: 200\npada: note: only the first 200 errors are shown\n"));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include <gmock/gmock.h>
 
+#include "frontend/diagnostics/terminal.h"
 #include "frontend/limits.h"
 #include "tests/support/scratch_directory.h"
 
@@ -21,7 +22,7 @@ class UnitLookup : public ::testing::Test {
     if (unit == nullptr) return "none";
     return std::filesystem::path(unit->item->span.file->path()).lexically_relative(directory.path());
   }
-  std::string errors() const { return diagnostics.render(false); }
+  std::string errors() const { return renderForTerminal(diagnostics.messages()); }
 
   testing::ScratchDirectory directory;
   Arena arena;

@@ -34,11 +34,9 @@ const Body& ParsedText::body() const { return cast<Subprogram>(compilation_.unit
 
 std::vector<std::string> ParsedText::errors() const {
   std::vector<std::string> errors;
-  const std::string rendered = diagnostics_.render(false);
-  for (const llvm::StringRef line : llvm::split(rendered, '\n')) {
-    const auto [place, text] = line.split(": error: ");
-    if (!text.empty() && place.starts_with("t:"))
-      errors.push_back((place.substr(2).split(':').first + ": " + text).str());
+  for (const Message& message : diagnostics_.messages()) {
+    if (message.severity != Severity::kError) continue;
+    errors.push_back(fmt::format("{}: {}", message.remark.place.value().line, message.remark.text));
   }
   return errors;
 }

@@ -167,13 +167,16 @@ TEST(Recovery, RejectsEveryTruncation) {
 }
 
 TEST(Recovery, ExplainsEveryTreeWithHoles) {
+  std::vector<std::string_view> pieces{"Name", "1", "'c'", "\"text\""};
+  for (const syntax::Spelling& delimiter : syntax::delimiters()) pieces.push_back(delimiter.text);
+  for (const syntax::Spelling& word : syntax::reservedWords()) pieces.push_back(word.text);
   std::mt19937 random(1);
   for (int round = 0; round < 3000; ++round) {
     std::string text(kProgram);
     for (int edit = 0; edit < 3; ++edit) {
-      const auto kind = static_cast<syntax::TokenKind>(random() % syntax::kTokenKindCount);
+      const std::string_view piece = pieces[random() % pieces.size()];
       const std::size_t place = random() % text.size();
-      text.replace(place, random() % 12, fmt::format(" {} ", spelling(kind)));
+      text.replace(place, random() % 12, fmt::format(" {} ", piece));
     }
     const ParsedText parsed(text);
     EXPECT_TRUE(parsed.compilation().isIntact || !parsed.errors().empty()) << text;

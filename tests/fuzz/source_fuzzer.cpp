@@ -5,6 +5,7 @@
 #include "codegen/lower.h"
 #include "codegen/target.h"
 #include "frontend/analyze.h"
+#include "frontend/diagnostics/terminal.h"
 #include "tests/support/scratch_directory.h"
 
 // NOLINTNEXTLINE(readability-identifier-naming): the name is libFuzzer's.
@@ -24,6 +25,6 @@ extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
     codegen::lower(*program, *module, diagnostics, {.hasDebugInfo = size % 2 == 0, .library = &library});
     if (diagnostics.errorCount() == 0) codegen::Target::verify(*module);
   }
-  std::ignore = diagnostics.render(false);
+  std::ignore = renderForTerminal(diagnostics.messages());
   return 0;
 }
