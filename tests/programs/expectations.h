@@ -6,8 +6,10 @@
 //   -- args: A B      arguments for the program
 //   -- flags: -D N=3  options for pada
 //   -- in: TEXT       a line of standard input
-//   -- error: TEXT    an error containing TEXT is reported on this line; the file is rejected with no other errors
-//   -- warning: TEXT  likewise a warning
+//   -- error: NAME TEXT     the error of this name is reported on this line, and contains TEXT, which may be left out;
+//                           the file is rejected with no other errors
+//   -- warning: NAME TEXT   likewise a warning
+//   -- unplaced: NAME TEXT  likewise an error that has no line in this file, such as one about an option
 //   -- gnat: differs: REASON, or -- gnat: pada only      the test is not compared with GNAT
 #pragma once
 
@@ -22,7 +24,8 @@ namespace pada::testing {
 struct Expectations {
   struct Diagnostic {
     std::string severity;
-    int line;
+    std::string name;
+    int line = 0;  // Zero if it has none in the test's file.
     std::string text;
   };
 
@@ -42,6 +45,10 @@ struct Expectations {
 Expectations parseExpectations(std::string_view source);
 
 // Each way in which the outcome of `pada run path` falls short. Empty if the test passes.
-std::vector<std::string> findFaults(const Expectations& expected, const std::string& path, const Outcome& outcome);
+//
+// Standard error does not show the names of diagnostics. If the test expects any, `json` must be what
+// `pada check --json` prints for it, which has to list the same diagnostics.
+std::vector<std::string> findFaults(const Expectations& expected, const std::string& path, const Outcome& outcome,
+                                    std::string_view json = {});
 
 }  // namespace pada::testing

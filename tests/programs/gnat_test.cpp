@@ -1,4 +1,5 @@
 // Holds GNAT to the expectations of each language test that is plain Ada: it must print the same, or also reject it.
+// What Pada refuses only as "not supported", GNAT must accept.
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -18,8 +19,13 @@ std::string reasonToSkip(const Expectations& expected) {
   if (!expected.gnatExemption.empty()) return expected.gnatExemption;
   if (!expected.flags.empty()) return "it needs options of pada";
   if (expected.status == kDeadlockStatus && !expected.errorTexts.empty()) return "GNAT hangs in a deadlock";
-  const auto isUnsupported = [](const auto& diagnostic) { return diagnostic.text.starts_with("not supported"); };
-  return std::ranges::any_of(expected.diagnostics, isUnsupported) ? "it is legal Ada that Pada lacks" : "";
+  return "";
+}
+
+bool isOnlyUnsupported(const Expectations& expected) {
+  return expected.isRejected() && std::ranges::all_of(expected.diagnostics, [](const auto& diagnostic) {
+           return diagnostic.severity != "error" || diagnostic.name.starts_with("unsupported-");
+         });
 }
 
 // The file that gnatchop writes for the last library procedure without parameters.
@@ -38,18 +44,36 @@ std::string mainFileOf(const std::string& path) {
   return name + ".adb";
 }
 
-void expectRejection(const ScratchDirectory& directory) {
-  Command check{{"gnatmake", "-q", "-c", "-gnatc", "-gnatws"}, directory.path()};
+Outcome checkLegality(const ScratchDirectory& directory, const char* version) {
+  Command check{.arguments = {"gnatmake", "-q", "-c", "-gnatc", "-gnatws", version}, .directory = directory.path()};
   for (const auto& entry : std::filesystem::directory_iterator(directory.path())) {
     if (entry.path().extension() != ".adc") check.arguments.push_back(entry.path().filename());
   }
-  const Outcome checked = run(check);
+  return run(check);
+}
+
+void expectRejection(const ScratchDirectory& directory) {
+  const Outcome checked = checkLegality(directory, "-gnat2012");
   EXPECT_NE(checked.errors.find(": error: "), std::string::npos) << "GNAT finds no error\n" << checked;
+}
+
+// Some of what Pada lacks is Ada 2022, of which GNAT 12 has a part only as an extension.
+void expectAcceptance(const std::string& path) {
+  const ScratchDirectory directory;
+  const Outcome chopped =
+      run({.arguments = {"gnatchop", "-q", "-c", "-r", "-gnatX", path, "."}, .directory = directory.path()});
+  ASSERT_EQ(chopped.status, 0) << chopped;
+  const Outcome checked = checkLegality(directory, "-gnatX");
+  EXPECT_EQ(checked.status, 0) << "GNAT does not take it for legal\n" << checked;
 }
 
 void compareWithGnat(const std::string& path) {
   const Expectations expected = parseExpectations(readFile(path));
   if (const std::string reason = reasonToSkip(expected); !reason.empty()) GTEST_SKIP() << reason;
+  if (isOnlyUnsupported(expected)) {
+    expectAcceptance(path);
+    return;
+  }
 
   const ScratchDirectory directory;
   const Outcome chopped = run({{"gnatchop", "-q", "-c", "-r", path, "."}, directory.path()});

@@ -10,16 +10,27 @@
 namespace pada::testing {
 namespace {
 
+// Only the diagnostics matter, so the search is cut short.
+std::string jsonOfCheck(const std::string& path, const Expectations& expected, const ScratchDirectory& directory) {
+  Command command{.arguments = {kPada, "check", path, "--json", "--max-states", "1"}, .directory = directory.path()};
+  command.arguments.insert(command.arguments.end(), expected.flags.begin(), expected.flags.end());
+  return run(command).output;
+}
+
 void runLanguageTest(const std::string& path, const std::vector<std::string>& environment) {
   const Expectations expected = parseExpectations(readFile(path));
   const ScratchDirectory directory;
-  Command command{{kPada, "run", path}, directory.path(), environment, expected.input};
+  Command command{.arguments = {kPada, "run", path},
+                  .directory = directory.path(),
+                  .environment = environment,
+                  .input = expected.input};
   command.arguments.insert(command.arguments.end(), expected.flags.begin(), expected.flags.end());
   command.arguments.emplace_back("--");
   command.arguments.insert(command.arguments.end(), expected.arguments.begin(), expected.arguments.end());
 
   const Outcome outcome = run(command);
-  const std::vector<std::string> faults = findFaults(expected, path, outcome);
+  const std::string json = expected.diagnostics.empty() ? "" : jsonOfCheck(path, expected, directory);
+  const std::vector<std::string> faults = findFaults(expected, path, outcome, json);
   EXPECT_TRUE(faults.empty()) << fmt::format("{}:\n{}\n", path, fmt::join(faults, "\n")) << outcome;
 }
 
