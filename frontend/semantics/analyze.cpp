@@ -53,7 +53,7 @@ const tree::Program* analyze(Library& library, const AnalysisOptions& options, A
     definitions.overrides.push_back({.definition = &given});
   }
   ImpliedSyntax impliedSyntax;
-  Place inStandard;
+  semantics::Place inStandard;
   Context cx{.library = library,
              .arena = arena,
              .diagnostics = diagnostics,

@@ -149,7 +149,7 @@ void declareConcurrent(Context& cx, const syntax::Concurrent& declaration) {
   }
   defineConcurrent(cx, *type, *owner, declaration);
   implementInterfaces(cx, *type);
-  endType(cx, *type);
+  endType(cx, *type, declaration.name.span);
   if (declaration.isTask) markBody(cx, *type->shape().taskBody, false);
   if (single == nullptr) return;
   emitObject(cx, *single);

@@ -208,10 +208,10 @@ NamedType beginType(Context& cx, const syntax::Identifier& name) {
   return {.name = *entity, .type = type};
 }
 
-void endType(Context& cx, Type& type) {
+void endType(Context& cx, Type& type, Span name) {
   if (type.shape().definer == &type) countSubcomponents(cx, type);
   cx.emit<TypeDeclaration>(type.span)->type = &type;
-  if (type.partialView) checkFullView(cx, type, type.span);
+  if (type.partialView) checkFullView(cx, type, name);
 }
 
 const Subtype* asPartOf(Context& cx, const Type& whole, const Subtype& part, Span span) {
@@ -251,7 +251,7 @@ void declareType(Context& cx, const syntax::Type& declaration, bool isFormal) {
   if (isPartial) {
     startPartialView(cx, type, declaration);
   } else if (!type.isIncomplete) {
-    endType(cx, type);
+    endType(cx, type, declaration.name.span);
   }
   applyAspects(cx, name, declaration);
 }
@@ -273,7 +273,7 @@ void declareSubtype(Context& cx, const syntax::Subtype& declaration) {
 const Subtype& anonymousArray(Context& cx, const syntax::ArrayDefinition& definition, std::string_view name) {
   Type& type = newType(cx, cx.arena.copy(fmt::format("the type of {}", name)), definition.span, TypeClass::kOpaque);
   defineArray(cx, type, definition);
-  endType(cx, type);
+  endType(cx, type, definition.span);
   return *type.first;
 }
 

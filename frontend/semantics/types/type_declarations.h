@@ -14,7 +14,8 @@ Type& newType(Context& cx, std::string_view name, Span span, TypeClass typeClass
 void makeTagged(Context& cx, Type& type);
 // The type that a full declaration completes, or else a new one, and its name.
 NamedType beginType(Context& cx, const syntax::Identifier& name);
-void endType(Context& cx, Type& type);
+// `name` is that of the full declaration.
+void endType(Context& cx, Type& type, Span name);
 // For a component, discriminant or parent. It refuses a cycle before it is made, so every walk of a type ends.
 const Subtype* asPartOf(Context& cx, const Type& whole, const Subtype& part, Span span);
 void declareType(Context& cx, const syntax::Type& declaration, bool isFormal = false);

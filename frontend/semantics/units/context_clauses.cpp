@@ -16,6 +16,7 @@ namespace {
 Package* limitedViewOf(Context& cx, const syntax::Expr& name) {
   const std::string key = fullName(name);
   const syntax::Unit* source = cx.library.findDeclaration(key);
+  if (source == nullptr) source = cx.library.findBody(key);
   const auto* declaration = source != nullptr ? dyn_cast<syntax::Package>(source->item) : nullptr;
   if (source == nullptr) reportMissingUnit(cx, key, name.span);
   if (source != nullptr && declaration == nullptr) {
