@@ -161,7 +161,7 @@ void applyImport(Context& cx, Entity& entity, const Aspect& aspect) {
     subprogram->isImported = subprogram->isCompleted = true;
     if (subprogram->externalName.empty()) subprogram->externalName = subprogram->key;
     if (subprogram->result != nullptr && !subprogram->result->shape().isElementary() &&
-        intrinsicNamed(entity.key) == Intrinsic::kNone && !isInGeneric(cx)) {
+        !isError(*subprogram->result->type) && intrinsicNamed(entity.key) == Intrinsic::kNone && !isInGeneric(cx)) {
       cx.unsupported("unsupported-import-result", aspect.mark.span, "importing a function whose result is composite");
     }
   } else if (auto* object = dyn_cast<Object>(&entity)) {
