@@ -1,7 +1,7 @@
 // What the files that lower each kind of construct offer one another.
 #pragma once
 
-#include "codegen/lowering/layout.h"
+#include "codegen/lowering/types/layout.h"
 
 namespace pada::lowering {
 

@@ -1,7 +1,7 @@
 // Elaborating declarations (RM 3.11, 7.2).
-#include "codegen/lowering/annotator.h"
-#include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/lowering/reports/annotator.h"
+#include "codegen/lowering/reports/debug_info.h"
 
 namespace pada::lowering {
 namespace {

@@ -2,7 +2,7 @@
 //                               pada.access (3, me)           name 3 is "Eating (%)"
 //                               store 1, address
 //                               pada.statement (6, resumed)
-#include "codegen/lowering/annotator.h"
+#include "codegen/lowering/reports/annotator.h"
 
 #include "codegen/lowering/lowering.h"
 

@@ -1,4 +1,4 @@
-#include "codegen/lowering/barriers.h"
+#include "codegen/lowering/tasking/barriers.h"
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 
 #include <llvm/IR/DIBuilder.h>
 
-#include "codegen/lowering/emitter.h"
+#include "codegen/lowering/emitter/emitter.h"
 
 namespace pada::lowering {
 

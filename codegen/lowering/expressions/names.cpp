@@ -1,6 +1,6 @@
 // Names of objects (RM 4.1): the place that each denotes, with its checks.
-#include "codegen/lowering/annotator.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/lowering/reports/annotator.h"
 
 namespace pada::lowering {
 namespace {

@@ -3,10 +3,10 @@
 //   Queue.Put (Item);        lock; if barrier () { body (); unlock } else pada_protected_wait (...)
 //
 // The runtime is called only to wait, or when a call is queued that the change of state may have freed.
-#include "codegen/lowering/annotator.h"
-#include "codegen/lowering/barriers.h"
-#include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/lowering/reports/annotator.h"
+#include "codegen/lowering/reports/debug_info.h"
+#include "codegen/lowering/tasking/barriers.h"
 #include "codegen/stack/marks.h"
 
 namespace pada::lowering {

@@ -1,8 +1,8 @@
 // The whole program (RM 10.2): the environment task elaborates the library items in order, then calls the main one.
 #include "codegen/lower.h"
-#include "codegen/lowering/annotator.h"
-#include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/lowering/reports/annotator.h"
+#include "codegen/lowering/reports/debug_info.h"
 
 namespace pada::lowering {
 namespace {

@@ -1,7 +1,7 @@
 // Sequences of statements, and the simple compound ones (RM 5).
-#include "codegen/lowering/annotator.h"
-#include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/lowering/reports/annotator.h"
+#include "codegen/lowering/reports/debug_info.h"
 
 namespace pada::lowering {
 namespace {

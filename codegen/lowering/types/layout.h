@@ -6,7 +6,7 @@
 // discriminants, and fold to constants when those play no part.
 #pragma once
 
-#include "codegen/lowering/scopes.h"
+#include "codegen/lowering/emitter/scopes.h"
 
 namespace pada::lowering {
 

@@ -5,8 +5,8 @@
 //         ... end Put; After;              0:         pada_accept_end (the body's status); After
 //   or terminate;                          otherwise: propagate
 //   end select;
-#include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/lowering/reports/debug_info.h"
 
 namespace pada::lowering {
 namespace {

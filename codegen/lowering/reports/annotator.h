@@ -2,7 +2,7 @@
 #pragma once
 
 #include "codegen/annotations.h"
-#include "codegen/lowering/emitter.h"
+#include "codegen/lowering/emitter/emitter.h"
 
 namespace pada::lowering {
 

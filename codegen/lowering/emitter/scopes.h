@@ -11,7 +11,7 @@
 // entry. Each way out is a stub block that is filled when the scope closes, when all its needs are known.
 #pragma once
 
-#include "codegen/lowering/emitter.h"
+#include "codegen/lowering/emitter/emitter.h"
 
 namespace pada::lowering {
 

@@ -2,8 +2,8 @@
 //
 //   X : Pair with Atomic;                            Y := X;      store Y, (load atomic i32 X)
 //   A : array (1 .. 9) of T with Atomic_Components;  B := A;      for each I: store B (I), (load atomic A (I))
-#include "codegen/lowering/annotator.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/lowering/reports/annotator.h"
 
 namespace pada::lowering {
 namespace {

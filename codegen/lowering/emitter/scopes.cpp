@@ -1,4 +1,4 @@
-#include "codegen/lowering/scopes.h"
+#include "codegen/lowering/emitter/scopes.h"
 
 #include "codegen/lowering/lowering.h"
 

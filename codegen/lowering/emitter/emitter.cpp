@@ -1,4 +1,4 @@
-#include "codegen/lowering/emitter.h"
+#include "codegen/lowering/emitter/emitter.h"
 
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/Support/Path.h>

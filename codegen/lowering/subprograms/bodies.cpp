@@ -1,7 +1,7 @@
 // Subprogram bodies, task bodies and return statements (RM 6.3, 6.5).
-#include "codegen/lowering/annotator.h"
-#include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/lowering/reports/annotator.h"
+#include "codegen/lowering/reports/debug_info.h"
 
 namespace pada::lowering {
 namespace {

@@ -6,8 +6,8 @@
 //      when E : Name_Error => ...               if occurrence.identity == &Name_Error: ...
 //      when others => ...                       if occurrence.identity != &pada_abort_signal: ...
 //   end;                                        propagate
-#include "codegen/lowering/annotator.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/lowering/reports/annotator.h"
 
 namespace pada::lowering {
 namespace {

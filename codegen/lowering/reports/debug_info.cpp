@@ -1,4 +1,4 @@
-#include "codegen/lowering/debug_info.h"
+#include "codegen/lowering/reports/debug_info.h"
 
 #include <llvm/ADT/StringExtras.h>
 #include <llvm/IR/InstIterator.h>

@@ -1,6 +1,6 @@
-#include "codegen/lowering/layout.h"
+#include "codegen/lowering/types/layout.h"
 
-#include "codegen/lowering/annotator.h"
+#include "codegen/lowering/reports/annotator.h"
 
 #include "codegen/lowering/lowering.h"
 

@@ -8,8 +8,8 @@
 //   end loop;                        } while (last < high);
 //
 // Even a loop of one strip polls, since nested ones multiply. Only one of a few passes counts as straight-line code.
-#include "codegen/lowering/debug_info.h"
 #include "codegen/lowering/lowering.h"
+#include "codegen/lowering/reports/debug_info.h"
 
 namespace pada::lowering {
 namespace {
