@@ -1,180 +1,36 @@
 #include "codegen/lowering/emitter/emitter.h"
 
 #include <llvm/IR/MDBuilder.h>
-#include <llvm/Support/Path.h>
+
+#include "codegen/lowering/emitter/frames.h"
 
 namespace pada::lowering {
-namespace {
 
-constexpr std::uint64_t kRecordAlignment = 16;
-
-llvm::StringRef fileNameOf(Span span) {
-  return span.file != nullptr ? llvm::sys::path::filename(span.file->path()) : "standard";
-}
-
-std::uint32_t lineOf(Span span) { return span.file != nullptr ? span.file->lineOf(span.offset) : 0; }
-
-// Points the builder just after the definition of a value of a finished function.
-void insertAfter(llvm::IRBuilder<>& builder, const Frame& owner, Value* value) {
-  auto* instruction = llvm::dyn_cast<llvm::Instruction>(value);
-  if (instruction == nullptr || instruction->getParent()->isEntryBlock()) {
-    builder.SetInsertPoint(owner.function->getEntryBlock().getTerminator());
-  } else if (llvm::isa<llvm::PHINode>(instruction)) {
-    builder.SetInsertPoint(instruction->getParent(), instruction->getParent()->getFirstInsertionPt());
-  } else {
-    builder.SetInsertPoint(instruction->getNextNode());
-  }
-}
-
-}  // namespace
-
-std::string positionOf(Span span) { return fmt::format("{}:{}", fileNameOf(span).str(), lineOf(span)); }
-
-Emitter::Emitter(const tree::Program& lowered, llvm::Module& into, Diagnostics& reports)
+Emitter::Emitter(const tree::Program& lowered, llvm::Module& into, Diagnostics& reports,
+                 codegen::LoweringOptions chosen)
     : program(lowered),
       module(into),
       diagnostics(reports),
+      options(chosen),
       builder(into.getContext()),
       pointerType(builder.getPtrTy()),
       statusType(builder.getInt8Ty()),
       wideType(builder.getInt64Ty()) {}
 
-llvm::Function* Emitter::function(Key key, llvm::FunctionType* type, const llvm::Twine& name,
-                                  const tree::Subprogram* enclosing, std::function<void()> writeBody) {
-  llvm::Constant*& known = constants[key];
-  if (known == nullptr) {
-    // The dot keeps Ada names apart from those that a program imports from C.
-    auto* created = llvm::Function::Create(type, llvm::Function::InternalLinkage, "ada." + name, module);
-    created->setDoesNotThrow();
-    pending_.push_back({created, enclosing, std::move(writeBody)});
-    known = created;
-  }
-  return llvm::cast<llvm::Function>(known);
+void Emitter::beginFunction(Frame& next) {
+  frame = &next;
+  functionStates_.clear();
+  builder.SetCurrentDebugLocation({});
+  builder.SetInsertPoint(block("slots"));
+  continueAt(block("start"));
 }
 
-bool Emitter::writePendingFunctions() {
-  const bool any = !pending_.empty();
-  while (!pending_.empty()) {
-    const Pending next = std::move(pending_.front());
-    pending_.pop_front();
-    frame = &frames_.emplace_back();
-    frame->function = next.function;
-    frame->parent = framesOf_.lookup(next.enclosing);
-    now = Activity();
-    builder.SetCurrentDebugLocation({});
-    builder.SetInsertPoint(block("slots"));
-    continueAt(block("start"));
-    next.writeBody();
-  }
-  return any;
-}
+llvm::Function* Emitter::function() const { return frame->function; }
 
-bool Emitter::isSingleton(const tree::Subprogram* subprogram) const {
-  return subprogram == nullptr || (subprogram == program.main && !subprogram->isCalled);
-}
-
-Value* Emitter::recordOf(Frame& owner) {
-  if (owner.record == nullptr) {
-    BasicBlock& slots = owner.function->getEntryBlock();
-    llvm::IRBuilder<> entry(&slots, slots.begin());
-    owner.record = entry.CreateAlloca(llvm::ArrayType::get(statusType, owner.recordSize), nullptr, "frame");
-    owner.record->setAlignment(llvm::Align(kRecordAlignment));
-    asBookkeeping(entry.CreateStore(owner.function->getArg(1), owner.record));
-  }
-  return owner.record;
-}
-
-Value* Emitter::recordAddress(Frame& owner) {
-  if (&owner == frame) return recordOf(owner);
-  Value* link = argument(1);
-  for (const Frame* between = frame->parent; between != &owner; between = between->parent) {
-    if (between == nullptr) internalError({}, "a frame is out of reach");
-    link = loadPointer(link);
-  }
-  return link;
-}
-
-Value* Emitter::linkTo(const tree::Subprogram* enclosing) {
-  if (isSingleton(enclosing)) return null();
-  Frame* owner = framesOf_.lookup(enclosing);
-  if (owner == nullptr) internalError(enclosing->span, "a nested subprogram is reached before its parent");
-  return recordAddress(*owner);
-}
-
-// Storage that functions nested in `owner` can reach, as `owner` addresses it.
-Value* Emitter::reserveShared(Frame& owner, std::uint64_t size) {
-  if (owner.isSingleton) return global(size);
-  recordOf(owner);
-  const std::uint64_t offset = llvm::alignTo(owner.recordSize, size > 8 ? kRecordAlignment : 8);
-  owner.recordSize = offset + size;
-  owner.record->setAllocatedType(llvm::ArrayType::get(statusType, owner.recordSize));
-  llvm::IRBuilder<> entry(owner.record->getNextNode());
-  Value* address = entry.CreateInBoundsPtrAdd(owner.record, bytes(offset));
-  owner.movedSlots[address] = offset;
-  return address;
-}
-
-Value* Emitter::capture(Frame& owner, Value* value) {
-  if (&owner == frame || llvm::isa<llvm::Constant>(value)) return value;
-  if (auto moved = owner.movedSlots.find(value); moved != owner.movedSlots.end()) {
-    return at(recordAddress(owner), moved->second);
-  }
-  const llvm::DataLayout& layout = module.getDataLayout();
-  if (auto* local = llvm::dyn_cast<llvm::AllocaInst>(value); local != nullptr && local->isStaticAlloca()) {
-    Value* shared = reserveShared(owner, layout.getTypeAllocSize(local->getAllocatedType()));
-    local->replaceAllUsesWith(shared);
-    local->eraseFromParent();
-    return capture(owner, shared);
-  }
-  Value* spill = owner.spills.lookup(value);
-  if (spill == nullptr) {
-    spill = reserveShared(owner, layout.getTypeAllocSize(value->getType()));
-    owner.spills[value] = spill;
-    llvm::IRBuilder<> inOwner(module.getContext());
-    insertAfter(inOwner, owner, value);
-    asBookkeeping(inOwner.CreateStore(value, spill));
-  }
-  return loadAt(value->getType(), capture(owner, spill));
-}
-
-void Emitter::remember(Key key, llvm::ArrayRef<Value*> values) {
-  frame->remembered[key].assign(values.begin(), values.end());
-}
-
-std::optional<Values> Emitter::recallAll(Key key) {
-  for (Frame* owner = frame; owner != nullptr; owner = owner->parent) {
-    const auto found = owner->remembered.find(key);
-    if (found == owner->remembered.end()) continue;
-    Values values;
-    for (Value* value : found->second) values.push_back(capture(*owner, value));
-    return values;
-  }
-  return std::nullopt;
-}
-
-Value* Emitter::recall(Key key) {
-  const std::optional<Values> values = recallAll(key);
-  return values ? values->front() : nullptr;
-}
-
-void Emitter::rememberPlace(const void* node, const Place& place) {
-  Values values{place.address};
-  for (const Bounds& bounds : place.bounds) values.append({bounds.low, bounds.high});
-  if (place.isConstrained != nullptr) values.push_back(place.isConstrained);
-  remember({node, Facet::kPlace}, values);
-}
-
-Place Emitter::recallPlace(const void* node, const tree::Subtype& subtype, Span span) {
-  const std::optional<Values> values = recallAll({node, Facet::kPlace});
-  if (!values) {
-    // Only a deferred constant can be named before it exists, and only evaluating the name is wrong (RM 7.4).
-    diagnostics.error("early-evaluation", span, "'{}' is evaluated before its full declaration", span.text());
-    return {null(), &subtype, BoundsList(subtype.shape().indexes.size(), {wide(1), wide(0)})};
-  }
-  Place place{values->front(), &subtype};
-  for (std::size_t i = 1; i + 1 < values->size(); i += 2) place.bounds.push_back({(*values)[i], (*values)[i + 1]});
-  if (values->size() % 2 == 0) place.isConstrained = values->back();
-  return place;
+llvm::Constant* Emitter::constantFor(Key key, llvm::function_ref<llvm::Constant*()> make) {
+  llvm::Constant*& known = constants_[key];
+  if (known == nullptr) known = make();
+  return known;
 }
 
 Value* Emitter::slot(std::uint64_t size, unsigned alignment) {
@@ -197,7 +53,7 @@ Value* Emitter::global(std::uint64_t size) {
   auto* variable = new llvm::GlobalVariable(module, type, false, llvm::GlobalValue::InternalLinkage,
                                             llvm::Constant::getNullValue(type), "ada.object");
   // Larger objects, protected ones among them, start a cache line of their own.
-  variable->setAlignment(llvm::Align(size >= 64 ? 64 : size > 8 ? kRecordAlignment : 8));
+  variable->setAlignment(llvm::Align(size >= 64 ? 64 : size > 8 ? kObjectAlignment : 8));
   return variable;
 }
 
@@ -213,30 +69,6 @@ llvm::Constant* Emitter::text(std::string_view characters) {
   llvm::Constant*& known = texts_[characters];
   if (known == nullptr) known = constantData(llvm::ConstantDataArray::getString(module.getContext(), characters));
   return known;
-}
-
-bool Emitter::isInLibrary(Span span) const { return span.file == nullptr || options.library->isStandard(*span.file); }
-
-Value* Emitter::site(Span span) { return now.callSite != nullptr ? now.callSite : constantSite(span); }
-
-llvm::Constant* Emitter::constantSite(Span span) {
-  const std::uint32_t line = lineOf(span);
-  llvm::Constant*& known = sites_[{span.file, line}];
-  if (known == nullptr) {
-    const std::uint32_t column = span.file != nullptr ? span.file->columnOf(span.offset) : 0;
-    known = constantRecord({text(fileNameOf(span)), builder.getInt32(line), builder.getInt32(column),
-                            builder.getInt8(isInLibrary(span) ? 1 : 0)});
-    if (isInLibrary(span)) librarySites.insert(known);
-  }
-  return known;
-}
-
-llvm::MDNode* Emitter::positionNode(Span span) {
-  llvm::MDBuilder metadata(module.getContext());
-  const std::uint32_t column = span.file != nullptr ? span.file->columnOf(span.offset) : 0;
-  return llvm::MDNode::get(module.getContext(), {metadata.createString(fileNameOf(span)),
-                                                 metadata.createConstant(builder.getInt32(lineOf(span))),
-                                                 metadata.createConstant(builder.getInt32(column))});
 }
 
 Value* Emitter::at(Value* base, Value* offset) {

@@ -1,17 +1,25 @@
 #include "codegen/lowering/emitter/scopes.h"
 
-#include "codegen/lowering/lowering.h"
+#include <llvm/Support/SaveAndRestore.h>
+
+#include <deque>
+
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/objects/unattached.h"
 
 namespace pada::lowering {
 namespace {
 
-// Objects beyond these sizes are allocated only after a test of the stack limit.
-constexpr std::uint64_t kLargestSlot = 4096;
-constexpr std::uint64_t kLargestFrame = abi::kUncheckedStack / 4;
-constexpr std::uint64_t kLargestGlobal = std::uint64_t{4} << 20;
+struct Scopes {
+  std::deque<Scope> open;  // The innermost is last.
+  std::deque<Destination> destinations;
+  const Destination* propagation = nullptr;
+};
+
+std::deque<Scope>& openScopes(Emitter& e) { return e.functionState<Scopes>().open; }
 
 BasicBlock* exitBlock(Emitter& e, const Destination& destination) {
-  if (destination.depth == e.now.scopes.size()) return destination.block;
+  if (destination.depth == openScopes(e).size()) return destination.block;
   BasicBlock*& stub = innermostScope(e).exits[&destination];
   if (stub == nullptr) stub = e.block("leave");
   return stub;
@@ -48,7 +56,7 @@ void cleanUp(Emitter& e, const Scope& scope, const Destination* destination) {
 
 void closeScope(Emitter& e) {
   const Scope scope = std::move(innermostScope(e));
-  e.now.scopes.pop_back();
+  openScopes(e).pop_back();
   if (!needsCleanUp(scope)) {
     for (const auto& [destination, stub] : scope.exits) {
       stub->replaceAllUsesWith(exitBlock(e, *destination));
@@ -66,42 +74,10 @@ void closeScope(Emitter& e) {
   e.builder.SetInsertPoint(after);
 }
 
-unsigned suppressibleAs(abi::Check check) {
-  switch (check) {
-    case abi::Check::kAccess: return tree::kAccessCheck;
-    case abi::Check::kDiscriminant: return tree::kDiscriminantCheck;
-    case abi::Check::kDivision: return tree::kDivisionCheck;
-    case abi::Check::kIndex: return tree::kIndexCheck;
-    case abi::Check::kLength: return tree::kLengthCheck;
-    case abi::Check::kOverflow: return tree::kOverflowCheck;
-    case abi::Check::kRange: return tree::kRangeCheck;
-    case abi::Check::kTag: return tree::kTagCheck;
-    default: return 0;
-  }
-}
-
-std::optional<std::uint64_t> knownSize(Value* size) {
-  const auto* constant = llvm::dyn_cast<llvm::ConstantInt>(size);
-  return constant != nullptr ? std::optional(constant->getZExtValue()) : std::nullopt;
-}
-
-Value* trySlot(Emitter& e, Value* size) {
-  const std::optional<std::uint64_t> known = knownSize(size);
-  if (!known) return nullptr;
-  const bool fits = *known <= 64 || (*known <= kLargestSlot && e.frame->slotBytes + *known <= kLargestFrame);
-  return fits ? e.slot(*known) : nullptr;
-}
-
-Value* checkedStorage(Emitter& e, llvm::CallInst* storage) {
-  storage->addRetAttr(llvm::Attribute::NoAlias);
-  propagateIf(e, e.builder.CreateIsNull(storage));
-  return storage;
-}
-
 }  // namespace
 
 void inScope(Emitter& e, Scope::Kind kind, llvm::function_ref<void()> contents) {
-  Scope& scope = e.now.scopes.emplace_back();
+  Scope& scope = openScopes(e).emplace_back();
   scope.kind = kind;
   scope.entryBlock = e.builder.GetInsertBlock();
   scope.beforeEntry = scope.entryBlock->empty() ? nullptr : &scope.entryBlock->back();
@@ -110,11 +86,15 @@ void inScope(Emitter& e, Scope::Kind kind, llvm::function_ref<void()> contents) 
   closeScope(e);
 }
 
+bool isInScope(Emitter& e) { return !openScopes(e).empty(); }
+
+Scope& innermostScope(Emitter& e) { return openScopes(e).back(); }
+
 Scope& declarationScope(Emitter& e) {
-  for (Scope& scope : llvm::reverse(e.now.scopes)) {
+  for (Scope& scope : llvm::reverse(openScopes(e))) {
     if (scope.kind != Scope::Kind::kTemporaries) return scope;
   }
-  return e.now.scopes.front();
+  return openScopes(e).front();
 }
 
 void atEntryOf(Emitter& e, const Scope& scope, llvm::function_ref<void()> code) {
@@ -144,7 +124,7 @@ Value* newChain(Emitter& e, Scope& scope) {
 }
 
 void markSecondary(Emitter& e) {
-  for (Scope& scope : llvm::reverse(e.now.scopes)) {
+  for (Scope& scope : llvm::reverse(openScopes(e))) {
     if (scope.keepsSecondary) continue;
     if (scope.secondaryMark == nullptr) {
       atEntryOf(e, scope,
@@ -155,7 +135,7 @@ void markSecondary(Emitter& e) {
 }
 
 Destination* newDestination(Emitter& e, const char* name) {
-  return &e.now.destinations.emplace_back(Destination{e.block(name), e.now.scopes.size()});
+  return &e.functionState<Scopes>().destinations.emplace_back(Destination{e.block(name), openScopes(e).size()});
 }
 
 void jump(Emitter& e, const Destination& destination) {
@@ -172,77 +152,24 @@ void jumpIf(Emitter& e, Value* condition, const Destination& destination) {
 BasicBlock* catching(Emitter& e, llvm::function_ref<void()> contents) {
   Destination* caught = newDestination(e, "caught");
   caught->isPropagation = true;
-  const Destination* outer = std::exchange(e.now.propagation, caught);
+  const llvm::SaveAndRestore<const Destination*> inner(e.functionState<Scopes>().propagation, caught);
   contents();
-  e.now.propagation = outer;
   return caught->block;
+}
+
+BasicBlock* propagationBlock(Emitter& e) { return exitBlock(e, *e.functionState<Scopes>().propagation); }
+
+void propagate(Emitter& e) {
+  e.builder.CreateBr(propagationBlock(e));
+  e.builder.SetInsertPoint(e.block("unreachable"));
 }
 
 void propagateIf(Emitter& e, Value* condition) {
   BasicBlock* after = e.block();
-  e.branchRarely(condition, exitBlock(e, *e.now.propagation), after);
+  e.branchRarely(condition, propagationBlock(e), after);
   e.builder.SetInsertPoint(after);
 }
 
 void propagateFailure(Emitter& e, Value* status) { propagateIf(e, e.builder.CreateIsNotNull(status)); }
-
-void failCheck(Emitter& e, abi::Check check, Span span) {
-  PADA_RUNTIME(e, pada_raise_check, e.self(), e.code(check), e.site(span))->addFnAttr(llvm::Attribute::Cold);
-  propagate(e);
-}
-
-void require(Emitter& e, Value* condition, abi::Check check, Span span) {
-  const auto* constant = llvm::dyn_cast<llvm::ConstantInt>(condition);
-  if ((constant != nullptr && constant->isOne()) || (e.now.suppressed & suppressibleAs(check)) != 0) return;
-  BasicBlock* failed = e.block("failed");
-  BasicBlock* after = e.block();
-  e.branchRarely(e.builder.CreateNot(condition), failed, after);
-  e.builder.SetInsertPoint(failed);
-  PADA_RUNTIME(e, pada_raise_check, e.self(), e.code(check), e.site(span))->addFnAttr(llvm::Attribute::Cold);
-  e.builder.CreateBr(exitBlock(e, *e.now.propagation));
-  e.builder.SetInsertPoint(after);
-}
-
-Value* loadStackLimit(Emitter& e) {
-  if (e.annotator != nullptr) return e.callExternal(codegen::kStackLimitMark, e.helperType(e.wideType, 0), {});
-  llvm::LoadInst* limit = e.builder.CreateLoad(e.wideType, e.at(e.self(), offsetof(abi::TaskHeader, stackLimit)));
-  limit->setAtomic(llvm::AtomicOrdering::Monotonic);
-  return limit;
-}
-
-void poll(Emitter& e, Span span) {
-  e.whenRarely(e.builder.CreateICmpEQ(loadStackLimit(e), e.bytes(abi::kAttention)),
-               [&] { propagateFailure(e, PADA_RUNTIME(e, pada_attend, e.self(), e.bytes(0), e.site(span))); });
-}
-
-Value* allocateTemporary(Emitter& e, Value* size, Span span) {
-  if (innermostScope(e).kind == Scope::Kind::kLibrary) return allocateInScope(e, innermostScope(e), size, span);
-  if (Value* slot = trySlot(e, size)) return slot;
-  markSecondary(e);
-  return allocateOnSecondary(e, size, span);
-}
-
-Value* allocateOnSecondary(Emitter& e, Value* size, Span span) {
-  return checkedStorage(e, PADA_RUNTIME(e, pada_secondary_allocate, e.self(), size, e.site(span)));
-}
-
-Value* allocateOnHeap(Emitter& e, Value* size, Span span) {
-  return checkedStorage(e, PADA_RUNTIME(e, pada_allocate, e.self(), size, e.site(span)));
-}
-
-Value* allocateInScope(Emitter& e, Scope& scope, Value* size, Span span) {
-  const std::optional<std::uint64_t> known = knownSize(size);
-  const bool canBeGlobal = known && *known <= kLargestGlobal && e.frame->isSingleton;
-  // Library-level objects outlive the function that elaborates them.
-  if (scope.kind == Scope::Kind::kLibrary) return canBeGlobal ? e.global(*known) : allocateOnHeap(e, size, span);
-  if (Value* slot = trySlot(e, size)) return slot;
-  if (canBeGlobal) return e.global(*known);
-
-  if (scope.stackMark == nullptr) atEntryOf(e, scope, [&] { scope.stackMark = e.builder.CreateStackSave(); });
-  requireStack(e, size, span);
-  llvm::AllocaInst* storage = e.builder.CreateAlloca(e.statusType, size);
-  storage->setAlignment(llvm::Align(16));
-  return storage;
-}
 
 }  // namespace pada::lowering

@@ -11,15 +11,44 @@
 // entry. Each way out is a stub block that is filled when the scope closes, when all its needs are known.
 #pragma once
 
+#include <llvm/ADT/MapVector.h>
+
+#include <functional>
+
 #include "codegen/lowering/emitter/emitter.h"
 
 namespace pada::lowering {
+
+// Where control goes when it leaves scopes.
+struct Destination {
+  BasicBlock* block = nullptr;
+  std::size_t depth = 0;
+  bool isPropagation = false;
+  bool keepsSecondary = false;
+  bool carriesResult = false;  // One that needs finalization, should it never get there.
+};
+
+struct Scope {
+  enum class Kind : std::uint8_t { kTemporaries, kDeclarations, kTaskBody, kLibrary };
+  Kind kind = Kind::kTemporaries;
+  BasicBlock* entryBlock = nullptr;
+  llvm::Instruction* beforeEntry = nullptr;
+  Value* master = nullptr;
+  Value* chain = nullptr;
+  Value* secondaryMark = nullptr;
+  Value* stackMark = nullptr;
+  bool keepsSecondary = false;
+  bool carriesResult = false;                                 // As of a destination, for falling off the end.
+  std::function<void(const Destination* leavingFor)> onExit;  // Null stands for falling off the end.
+  llvm::MapVector<const Destination*, BasicBlock*> exits;
+};
 
 void inScope(Emitter& e, Scope::Kind kind, llvm::function_ref<void()> contents);
 inline void withTemporaries(Emitter& e, llvm::function_ref<void()> contents) {
   inScope(e, Scope::Kind::kTemporaries, contents);
 }
-inline Scope& innermostScope(Emitter& e) { return e.now.scopes.back(); }
+bool isInScope(Emitter& e);
+Scope& innermostScope(Emitter& e);
 // The innermost scope that holds more than temporaries.
 Scope& declarationScope(Emitter& e);
 
@@ -38,20 +67,10 @@ void jumpIf(Emitter& e, Value* condition, const Destination& destination);
 // Returns the block, not yet filled, that exceptions and aborts from `contents` come to.
 BasicBlock* catching(Emitter& e, llvm::function_ref<void()> contents);
 
-inline void propagate(Emitter& e) { jump(e, *e.now.propagation); }
+// Where to branch to propagate from here.
+BasicBlock* propagationBlock(Emitter& e);
+void propagate(Emitter& e);
 void propagateIf(Emitter& e, Value* condition);
 void propagateFailure(Emitter& e, Value* status);
-void failCheck(Emitter& e, abi::Check check, Span span);
-void require(Emitter& e, Value* condition, abi::Check check, Span span);
-// Lets the task be preempted or aborted here.
-void poll(Emitter& e, Span span);
-Value* loadStackLimit(Emitter& e);
-
-// ---- Storage. Each gives an address aligned for any object.
-
-Value* allocateTemporary(Emitter& e, Value* size, Span span);
-Value* allocateOnSecondary(Emitter& e, Value* size, Span span);
-Value* allocateOnHeap(Emitter& e, Value* size, Span span);
-Value* allocateInScope(Emitter& e, Scope& scope, Value* size, Span span);
 
 }  // namespace pada::lowering

@@ -1,18 +1,24 @@
-// Tests of the stack limit, which raise Storage_Error (RM 11.1) and let a task be preempted or aborted.
-//
-//   procedure Walk is ...            make the frame; if sp < self.stackLimit: pada_attend (self, 0)
-//   Line : String (1 .. Length);     if sp - Length < self.stackLimit: pada_attend (self, Length); alloca Length
-//
-// Which prologues keep their tests must be the same in a run and in a check, so it goes by a guess at each frame.
-// codegen/stack/bounds.h deals with the real sizes.
+#include "codegen/lowering/emitter/stack_tests.h"
+
 #include <llvm/ADT/SCCIterator.h>
 #include <llvm/Analysis/CallGraph.h>
 
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/objects/unattached.h"
+#include "codegen/lowering/reports/sites.h"
 #include "codegen/stack/marks.h"
 
 namespace pada::lowering {
 namespace {
+
+Value* loadStackLimit(Emitter& e) {
+  if (e.annotator != nullptr) return e.callExternal(codegen::kStackLimitMark, e.helperType(e.wideType, 0), {});
+  llvm::LoadInst* limit = e.builder.CreateLoad(e.wideType, e.at(e.self(), offsetof(abi::TaskHeader, stackLimit)));
+  limit->setAtomic(llvm::AtomicOrdering::Monotonic);
+  return limit;
+}
 
 // Calls that can lead back into the program by a path that the call graph does not show.
 bool callsUnknownCode(const llvm::CallGraphNode& node) {
@@ -28,6 +34,7 @@ struct Untested {
   std::uint64_t bytes = 0;
   bool servesQueues = false;
 };
+
 using UntestedCalls = llvm::DenseMap<const llvm::Function*, Untested>;
 
 Untested belowFrameOf(const llvm::CallGraphNode& node, const UntestedCalls& known) {
@@ -43,13 +50,19 @@ Untested belowFrameOf(const llvm::CallGraphNode& node, const UntestedCalls& know
 
 }  // namespace
 
+void poll(Emitter& e, Span span) {
+  e.whenRarely(e.builder.CreateICmpEQ(loadStackLimit(e), e.bytes(abi::kAttention)),
+               [&] { propagateFailure(e, PADA_RUNTIME(e, pada_attend, e.self(), e.bytes(0), site(e, span))); });
+}
+
 void testStackInPrologue(Emitter& e, Span span) {
   auto& b = e.builder;
   Value* isShort = b.CreateICmpULT(b.CreatePtrToInt(b.CreateStackSave(), e.wideType), loadStackLimit(e));
   e.frame->stackTest = llvm::cast<llvm::Instruction>(isShort);
-  e.frame->function->addFnAttr(codegen::kTestsStackAttribute);
-  e.frame->function->setMetadata(codegen::kPositionTag, e.positionNode(span));
-  e.whenRarely(isShort, [&] { propagateFailure(e, PADA_RUNTIME(e, pada_attend, e.self(), e.bytes(0), e.site(span))); });
+  e.function()->addFnAttr(codegen::kTestsStackAttribute);
+  e.function()->setMetadata(codegen::kPositionTag, positionNode(e, span));
+  e.whenRarely(isShort,
+               [&] { propagateFailure(e, PADA_RUNTIME(e, pada_attend, e.self(), e.bytes(0), site(e, span))); });
 }
 
 void dropStackTest(Frame& frame) {
@@ -65,14 +78,13 @@ void requireStack(Emitter& e, Value* size, Span span) {
   Value* top = e.builder.CreatePtrToInt(e.builder.CreateStackSave(), e.wideType);
   Value* after = e.builder.CreateBinaryIntrinsic(llvm::Intrinsic::usub_sat, top, size);
   e.whenRarely(e.builder.CreateICmpULT(after, loadStackLimit(e)),
-               [&] { propagateFailure(e, PADA_RUNTIME(e, pada_attend, e.self(), size, e.site(span))); });
+               [&] { propagateFailure(e, PADA_RUNTIME(e, pada_attend, e.self(), size, site(e, span))); });
 }
 
 // Only recursion, and calls that pile up more than the reserve allows, can run a stack out.
 void keepNeededStackTests(Emitter& e) {
-  for (llvm::Function* function : e.barriersAndEntryBodies) function->addFnAttr(codegen::kServedAttribute);
   llvm::DenseMap<const llvm::Function*, Frame*> frames;
-  for (Frame& frame : e.frames()) frames[frame.function] = &frame;
+  for (Frame& frame : allFrames(e)) frames[frame.function] = &frame;
   UntestedCalls untested;
   llvm::CallGraph graph(e.module);
   for (auto component = llvm::scc_begin(&graph); !component.isAtEnd(); ++component) {
@@ -102,14 +114,13 @@ void keepNeededStackTests(Emitter& e) {
 Value* defaultStorageSize(Emitter& e, llvm::Function& body) {
   llvm::Constant* unspecified = e.wide(abi::kUnspecified);
   if (!e.options.willBeOptimized || e.annotator != nullptr) return unspecified;
-  llvm::Constant*& size = e.constants[{&body, Facet::kSize}];
-  if (size == nullptr) {
+  llvm::Constant* size = e.constantFor({&body, Facet::kSize}, [&] {
     auto* variable = new llvm::GlobalVariable(e.module, e.wideType, false, llvm::GlobalValue::InternalLinkage,
                                               unspecified, "storage_size");
     variable->setExternallyInitialized(true);
     body.addFnAttr(codegen::kStorageSizeAttribute, variable->getName());
-    size = variable;
-  }
+    return variable;
+  });
   return e.loadAt(e.wideType, size);
 }
 

@@ -1,5 +1,18 @@
-// Operators that give an array: concatenation (RM 4.5.3) and the logical operators (RM 4.5.1).
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/expressions/array_operations.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/expressions/conversions.h"
+#include "codegen/lowering/expressions/names.h"
+#include "codegen/lowering/expressions/operators.h"
+#include "codegen/lowering/objects/construction.h"
+#include "codegen/lowering/objects/copies.h"
+#include "codegen/lowering/objects/finalization.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/objects/targets.h"
+#include "codegen/lowering/types/bounds.h"
+#include "codegen/lowering/types/constraints.h"
+#include "codegen/lowering/types/layout.h"
 
 namespace pada::lowering {
 namespace {

@@ -1,15 +1,30 @@
-// Attributes whose values are not static (RM K.2).
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/expressions/attributes.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/expressions/conversions.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/expressions/images.h"
+#include "codegen/lowering/expressions/membership.h"
+#include "codegen/lowering/expressions/names.h"
+#include "codegen/lowering/expressions/operators.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/statements/exceptions.h"
+#include "codegen/lowering/subprograms/bodies.h"
+#include "codegen/lowering/subprograms/results.h"
+#include "codegen/lowering/tasking/tasks.h"
+#include "codegen/lowering/types/bounds.h"
+#include "codegen/lowering/types/constraints.h"
+#include "codegen/lowering/types/dispatching.h"
+#include "codegen/lowering/types/layout.h"
+#include "codegen/lowering/types/representation.h"
 
 namespace pada::lowering {
 namespace {
 
 using tree::AttributeId;
 using tree::TypeClass;
-
-bool isStandardCharacter(const tree::Shape& shape) { return shape.isCharacter && shape.literals.empty(); }
-
-Value* smallPart(Emitter& e, const tree::Exact& part) { return e.builder.getInt(part.toBits(64)); }
 
 Value* arrayBound(Emitter& e, const tree::Attribute& attribute) {
   const BoundsList all =
@@ -46,80 +61,6 @@ Value* neighbour(Emitter& e, const tree::Attribute& attribute, Value* value) {
   if (shape.is(TypeClass::kModular)) return b.CreateSelect(isInside, next, isSuccessor ? first : last);
   require(e, isInside, shape.isSigned() ? abi::Check::kOverflow : abi::Check::kRange, attribute.span);
   return next;
-}
-
-Value* writeImage(Emitter& e, Value* buffer, Value* value, const tree::Subtype& subtype) {
-  auto& b = e.builder;
-  const tree::Shape& shape = subtype.shape();
-  switch (shape.typeClass) {
-    case TypeClass::kSigned: return PADA_RUNTIME(e, pada_image_integer, buffer, widen(e, value, shape));
-    case TypeClass::kModular: return PADA_RUNTIME(e, pada_image_unsigned, buffer, widen(e, value, shape));
-    case TypeClass::kFloat:
-      return PADA_RUNTIME(e, pada_image_float, buffer, b.CreateFPCast(value, b.getDoubleTy()),
-                          b.getInt32(subtype.digits()));
-    case TypeClass::kFixed:
-      return PADA_RUNTIME(e, pada_image_fixed, buffer, widen(e, value, shape), smallPart(e, shape.small.numerator()),
-                          smallPart(e, shape.small.denominator()), b.getInt32(subtype.aft()));
-    default:
-      if (isStandardCharacter(shape)) return PADA_RUNTIME(e, pada_image_character, buffer, widen(e, value, shape));
-      return PADA_RUNTIME(e, pada_image_literal, buffer, literalsOf(e, shape), widen(e, value, shape));
-  }
-}
-
-Value* width(Emitter& e, const tree::Subtype& subtype) {
-  auto& b = e.builder;
-  Value* buffer = e.slot(abi::kMaxImageLength);
-  const tree::Shape& shape = subtype.shape();
-  Value* widest = e.slotFor(b.getInt32Ty());
-  b.CreateStore(b.getInt32(0), widest);
-  const auto consider = [&](Value* value) {
-    b.CreateStore(b.CreateBinaryIntrinsic(llvm::Intrinsic::smax, writeImage(e, buffer, value, subtype),
-                                          b.CreateLoad(b.getInt32Ty(), widest)),
-                  widest);
-  };
-  const Bounds range = scalarRange(e, subtype);
-  if (shape.is(TypeClass::kEnumeration)) {
-    e.forEach(discreteRange(e, subtype), [&](Value* position) { consider(narrow(e, position, shape)); });
-  } else {
-    e.when(compare(e, tree::Operator::kLessOrEqual, range.low, range.high, shape), [&] {
-      consider(range.low);
-      consider(range.high);
-    });
-  }
-  return b.CreateSExt(b.CreateLoad(b.getInt32Ty(), widest), e.wideType);
-}
-
-Value* readValue(Emitter& e, const Place& text, const tree::Shape& shape, Value* result) {
-  Value* length = e.builder.CreateTrunc(lengthOf(e, text.bounds[0]), e.builder.getInt32Ty());
-  switch (shape.typeClass) {
-    case TypeClass::kSigned: return PADA_RUNTIME(e, pada_value_integer, text.address, length, result);
-    case TypeClass::kModular: return PADA_RUNTIME(e, pada_value_unsigned, text.address, length, result);
-    case TypeClass::kFloat: return PADA_RUNTIME(e, pada_value_float, text.address, length, result);
-    case TypeClass::kFixed:
-      return PADA_RUNTIME(e, pada_value_fixed, text.address, length, smallPart(e, shape.small.numerator()),
-                          smallPart(e, shape.small.denominator()), result);
-    default:
-      if (isStandardCharacter(shape)) return PADA_RUNTIME(e, pada_value_character, text.address, length, result);
-      return PADA_RUNTIME(e, pada_value_literal, text.address, length, literalsOf(e, shape),
-                          e.bytes(shape.literals.size()), result);
-  }
-}
-
-Value* valueOfText(Emitter& e, const tree::Attribute& attribute) {
-  auto& b = e.builder;
-  const tree::Shape& shape = attribute.shape();
-  Value* result = e.slotFor(e.wideType);
-  const Place text = place(e, *attribute.arguments[0]);
-  e.whenRarely(b.CreateIsNull(readValue(e, text, shape, result)), [&] { raiseBadValue(e, text, attribute.span); });
-  if (shape.is(TypeClass::kFloat))
-    return b.CreateFPCast(b.CreateLoad(b.getDoubleTy(), result), elementaryType(e, shape));
-  Value* wide = b.CreateLoad(e.wideType, result);
-  const auto limit = [&](const tree::Exact& value) { return widen(e, literalValue(e, value, shape), shape); };
-  require(e,
-          shape.isSigned() ? isWithin(e, wide, {limit(shape.baseFirst()), limit(shape.baseLast())})
-                           : b.CreateICmpULE(wide, limit(shape.baseLast())),
-          abi::Check::kRange, attribute.span);
-  return narrow(e, wide, shape);
 }
 
 Value* reduceModulo(Emitter& e, const tree::Attribute& attribute) {
@@ -195,48 +136,6 @@ Value* fromPointer(Emitter& e, Value* pointer, const tree::Attribute& attribute)
 
 }  // namespace
 
-Value* representationCode(Emitter& e, Value* value, const tree::Shape& shape) {
-  Value* position = widen(e, value, shape);
-  if (shape.codes.empty()) return position;
-  const std::vector<std::int64_t> codes(shape.codes.begin(), shape.codes.end());
-  Value* table = e.constantData(llvm::ConstantDataArray::get(e.module.getContext(), codes));
-  return e.builder.CreateLoad(e.wideType, e.builder.CreateGEP(e.wideType, table, position));
-}
-
-void requireRepresentation(Emitter& e, const tree::Type& type, std::string_view use, Span span) {
-  if (!type.departsFromRepresentation()) return;
-  e.diagnostics
-      .unsupported("unsupported-representation", span, fmt::format("{} a type with a specified representation", use))
-      .note(type.span, "the type is declared here");
-}
-
-llvm::Constant* literalsOf(Emitter& e, const tree::Shape& shape) {
-  if (shape.literals.empty()) return e.null();
-  llvm::Constant*& table = e.constants[{&shape, Facet::kLiterals}];
-  if (table == nullptr) {
-    std::vector<llvm::Constant*> names;
-    names.reserve(shape.literals.size());
-    for (const tree::Subprogram* literal : shape.literals) names.push_back(e.text(literal->name));
-    table = e.constantRecord(names);
-  }
-  return table;
-}
-
-Place imagePlace(Emitter& e, const tree::Attribute& attribute) {
-  Value* buffer = e.slot(abi::kMaxImageLength);
-  Value* value = scalarAs(e, *attribute.arguments[0], *attribute.prefixSubtype->type->base);
-  Value* length = e.builder.CreateSExt(writeImage(e, buffer, value, *attribute.prefixSubtype), e.wideType);
-  Place image{buffer, attribute.subtype, {{e.wide(1), length}}};
-  const tree::Shape& character = attribute.shape().component->shape();
-  if (character.bits == 8) return image;
-  image.address = e.slot(abi::kMaxImageLength * character.bits / 8);
-  forEachElement(e, image, [&](const Place& element, Value* index) {
-    store(e, element,
-          e.builder.CreateZExt(e.builder.CreateLoad(e.statusType, e.at(buffer, index)), elementaryType(e, character)));
-  });
-  return image;
-}
-
 Value* scalarAttribute(Emitter& e, const tree::Attribute& attribute) {
   const auto task = [&] { return taskOf(e, place(e, *attribute.prefix)); };
   switch (attribute.id) {
@@ -244,7 +143,7 @@ Value* scalarAttribute(Emitter& e, const tree::Attribute& attribute) {
     case AttributeId::kAddress: return fromPointer(e, address(e, attribute), attribute);
     case AttributeId::kAlignment: return e.bytes(alignmentOf(*attribute.prefixSubtype->type));
     case AttributeId::kCallable: return PADA_RUNTIME(e, pada_task_callable, e.self(), task());
-    case AttributeId::kCaller: return fromPointer(e, e.recall({attribute.prefixEntity, Facet::kCaller}), attribute);
+    case AttributeId::kCaller: return fromPointer(e, recall(e, {attribute.prefixEntity, Facet::kCaller}), attribute);
     case AttributeId::kComponentSize:
     case AttributeId::kObjectSize: return bitsOf(e, attribute);
     case AttributeId::kConstrained:
@@ -257,7 +156,7 @@ Value* scalarAttribute(Emitter& e, const tree::Attribute& attribute) {
     case AttributeId::kLast:
     case AttributeId::kLength: return bound(e, attribute);
     case AttributeId::kMod: return reduceModulo(e, attribute);
-    case AttributeId::kResult: return load(e, Place{e.now.resultSlot, attribute.subtype});
+    case AttributeId::kResult: return load(e, Place{resultOf(e).slot, attribute.subtype});
     case AttributeId::kStorageSize: return PADA_RUNTIME(e, pada_task_storage_size, e.self(), task());
     case AttributeId::kTag:
       return fromPointer(e,
@@ -268,7 +167,7 @@ Value* scalarAttribute(Emitter& e, const tree::Attribute& attribute) {
     case AttributeId::kTerminated: return PADA_RUNTIME(e, pada_task_terminated, e.self(), task());
     case AttributeId::kValid: return isValid(e, *attribute.prefix);
     case AttributeId::kValue: return valueOfText(e, attribute);
-    case AttributeId::kWidth: return width(e, *attribute.prefixSubtype);
+    case AttributeId::kWidth: return widestImage(e, *attribute.prefixSubtype);
     default: return scalarFunction(e, attribute);
   }
 }

@@ -1,5 +1,16 @@
-// Equality and ordering of composite values (RM 4.5.2).
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/expressions/equality.h"
+
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/expressions/operators.h"
+#include "codegen/lowering/objects/copies.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/subprograms/calls.h"
+#include "codegen/lowering/subprograms/convention.h"
+#include "codegen/lowering/types/bounds.h"
+#include "codegen/lowering/types/discriminants.h"
+#include "codegen/lowering/types/dispatching.h"
+#include "codegen/lowering/types/layout.h"
 
 namespace pada::lowering {
 namespace {

@@ -1,6 +1,22 @@
-// Names of objects (RM 4.1): the place that each denotes, with its checks.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/expressions/names.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/expressions/array_aggregates.h"
+#include "codegen/lowering/expressions/conversions.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/expressions/images.h"
+#include "codegen/lowering/expressions/membership.h"
+#include "codegen/lowering/objects/construction.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/objects/targets.h"
 #include "codegen/lowering/reports/annotator.h"
+#include "codegen/lowering/subprograms/results.h"
+#include "codegen/lowering/types/bounds.h"
+#include "codegen/lowering/types/constraints.h"
+#include "codegen/lowering/types/discriminants.h"
+#include "codegen/lowering/types/representation.h"
 
 namespace pada::lowering {
 namespace {
@@ -8,12 +24,12 @@ namespace {
 using tree::ExprKind;
 
 Place objectPlace(Emitter& e, const tree::Object& object, Span span) {
-  if (Value* value = e.recall({&object, Facet::kValue})) {
+  if (Value* value = recall(e, {&object, Facet::kValue})) {
     Place copy{e.slotFor(value->getType()), object.subtype};
     store(e, copy, value);
     return copy;
   }
-  Place place = e.recallPlace(&object, *object.subtype, span);
+  Place place = recallPlace(e, &object, *object.subtype, span);
   place.isAtomic = object.isAtomic || object.subtype->type->isAtomic;
   place.isVolatile = object.isVolatile || object.subtype->type->isVolatile;
   return place;
@@ -90,6 +106,31 @@ Place qualifiedPlace(Emitter& e, const tree::Qualified& expr) {
   return operand;
 }
 
+Place unnamedPlace(Emitter& e, const tree::Expr& expr) {
+  if (const auto* literal = dyn_cast<tree::StringLiteral>(&expr)) return stringLiteralPlace(e, *literal, {});
+  if (!denotesObject(expr)) {
+    const bool hasOwnConstraint = isa<tree::Qualified>(expr);
+    return constructTemporary(e, temporaryFor(e, hasOwnConstraint ? *expr.subtype : *expr.type().base, expr.span),
+                              expr);
+  }
+  switch (expr.kind) {
+    case ExprKind::kObjectName: return objectPlace(e, *cast<tree::ObjectName>(expr).object, expr.span);
+    case ExprKind::kCurrentInstance: return recallPlace(e, &expr.shape(), *expr.subtype, expr.span);
+    case ExprKind::kSelected: return selectedPlace(e, cast<tree::Selected>(expr));
+    case ExprKind::kIndexed: return indexedPlace(e, cast<tree::Indexed>(expr));
+    case ExprKind::kSlice: return slicePlace(e, cast<tree::Slice>(expr));
+    case ExprKind::kDereference: return dereferencedPlace(e, cast<tree::Dereference>(expr));
+    case ExprKind::kQualified: return qualifiedPlace(e, cast<tree::Qualified>(expr));
+    case ExprKind::kConversion:
+      return convertPlace(e, place(e, *cast<tree::Conversion>(expr).operand), *expr.subtype, expr.span);
+    default: {
+      const auto& attribute = cast<tree::Attribute>(expr);
+      if (attribute.id == tree::AttributeId::kImage) return imagePlace(e, attribute);
+      return designatedPlace(e, e.loadPointer(resultOf(e).slot), *expr.subtype);
+    }
+  }
+}
+
 }  // namespace
 
 bool denotesObject(const tree::Expr& expr) {
@@ -108,31 +149,6 @@ bool denotesObject(const tree::Expr& expr) {
   }
 }
 
-static Place unnamedPlace(Emitter& e, const tree::Expr& expr) {
-  if (const auto* literal = dyn_cast<tree::StringLiteral>(&expr)) return stringLiteralPlace(e, *literal, {});
-  if (!denotesObject(expr)) {
-    const bool hasOwnConstraint = isa<tree::Qualified>(expr);
-    return constructTemporary(e, temporaryFor(e, hasOwnConstraint ? *expr.subtype : *expr.type().base, expr.span),
-                              expr);
-  }
-  switch (expr.kind) {
-    case ExprKind::kObjectName: return objectPlace(e, *cast<tree::ObjectName>(expr).object, expr.span);
-    case ExprKind::kCurrentInstance: return e.recallPlace(&expr.shape(), *expr.subtype, expr.span);
-    case ExprKind::kSelected: return selectedPlace(e, cast<tree::Selected>(expr));
-    case ExprKind::kIndexed: return indexedPlace(e, cast<tree::Indexed>(expr));
-    case ExprKind::kSlice: return slicePlace(e, cast<tree::Slice>(expr));
-    case ExprKind::kDereference: return dereferencedPlace(e, cast<tree::Dereference>(expr));
-    case ExprKind::kQualified: return qualifiedPlace(e, cast<tree::Qualified>(expr));
-    case ExprKind::kConversion:
-      return convertPlace(e, place(e, *cast<tree::Conversion>(expr).operand), *expr.subtype, expr.span);
-    default: {
-      const auto& attribute = cast<tree::Attribute>(expr);
-      if (attribute.id == tree::AttributeId::kImage) return imagePlace(e, attribute);
-      return designatedPlace(e, e.loadPointer(e.now.resultSlot), *expr.subtype);
-    }
-  }
-}
-
 Place place(Emitter& e, const tree::Expr& expr) { return named(e, expr, unnamedPlace(e, expr)); }
 
 Place placeAs(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype) {
@@ -144,37 +160,6 @@ Place placeAs(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype) 
     return constructTemporary(e, temporaryFor(e, subtype, expr.span), expr);
   }
   return convertPlace(e, place(e, expr), subtype, expr.span);
-}
-
-// An access to a subprogram is two words, which no one instruction can move.
-Value* load(Emitter& e, const Place& place) {
-  llvm::Type* type = elementaryType(e, place.shape());
-  if (place.isAtomic && type->isStructTy()) {
-    Value* copy = e.slotFor(type);
-    PADA_RUNTIME(e, pada_closure_load, copy, place.address);
-    return e.loadAt(type, copy);
-  }
-  markAccess(e, place);
-  llvm::LoadInst* value = e.builder.CreateLoad(type, place.address, place.isVolatile);
-  if (place.isAtomic) value->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
-  return value;
-}
-
-void store(Emitter& e, const Place& place, Value* value) {
-  if (place.isAtomic && value->getType()->isStructTy()) {
-    Value* copy = e.slotFor(value->getType());
-    e.storeAt(copy, 0, value);
-    PADA_RUNTIME(e, pada_closure_store, place.address, copy);
-    return;
-  }
-  markAccess(e, place);
-  llvm::StoreInst* stored = e.builder.CreateStore(value, place.address, place.isVolatile);
-  if (place.isAtomic) stored->setAtomic(llvm::AtomicOrdering::SequentiallyConsistent);
-}
-
-Value* isConstrained(Emitter& e, const Place& place) {
-  if (place.isConstrained != nullptr) return place.isConstrained;
-  return e.builder.getInt1(!place.type().isMutable() || place.subtype->constraint() != nullptr);
 }
 
 }  // namespace pada::lowering

@@ -1,5 +1,15 @@
-// Predefined operators that give an elementary result (RM 4.5).
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/expressions/operators.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/expressions/equality.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/expressions/names.h"
+#include "codegen/lowering/expressions/numeric_conversions.h"
+#include "codegen/lowering/objects/copies.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/types/representation.h"
 
 namespace pada::lowering {
 namespace {

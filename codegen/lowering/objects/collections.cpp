@@ -1,18 +1,26 @@
-// The master of an allocated object, which awaits its tasks and finalizes it (RM 3.10.2, 7.6.1, 9.3).
-//
-//   The access type is                          The master is that of
-//   named, or a stand-alone object's            its declaration
-//   a component's                               the declaration of the array, record or protected type
-//   a parameter's                               the statement or expression with the call
-//   a discriminant's                            the object with the discriminant
-//   a result's                                  what the caller makes of the result, so the caller passes it
-//
-// The last three are the destiny of the value: the construct that takes it says what that is, with a `Destiny`.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/objects/collections.h"
+
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
 #include "codegen/stack/marks.h"
 
 namespace pada::lowering {
 namespace {
+
+struct AnonymousAllocators {
+  bool needMasters = false;     // One of them makes something that needs a master.
+  bool mayMakeResults = false;  // And it may do so for a function's result.
+};
+
+struct Destinies {
+  MasterFinder present;
+  Value* ofResult = nullptr;  // What the caller passed.
+};
+
+MasterFinder& presentDestiny(Emitter& e) { return e.functionState<Destinies>().present; }
+
+bool tracksDestinies(Emitter& e) { return e.programState<AnonymousAllocators>().needMasters; }
 
 bool needsMaster(const tree::Type& type) { return type.mayContainTasks() || type.needsFinalization(); }
 
@@ -36,35 +44,36 @@ bool mayLeadToAllocated(const tree::Subtype* result) {
   return result != nullptr && (isAnonymousAccess(*result) || mayHaveCoextensions(*result->type));
 }
 
-Value* libraryMaster(Emitter& e) { return e.recall({&e.program, Facet::kMaster}); }
+Value* libraryMaster(Emitter& e) { return recall(e, {&e.program, Facet::kMaster}); }
 
 void declareCollection(Emitter& e, const tree::Shape& access) {
-  e.remember({&access, Facet::kMaster}, masterOf(e, declarationScope(e)));
-  e.frame->function->addFnAttr(codegen::kCollectsAttribute);
+  remember(e, {&access, Facet::kMaster}, masterOf(e, declarationScope(e)));
+  e.function()->addFnAttr(codegen::kCollectsAttribute);
 }
 
 }  // namespace
 
 void surveyAnonymousAllocators(Emitter& e) {
+  AnonymousAllocators& allocators = e.programState<AnonymousAllocators>();
   for (const auto& [allocated, enclosing] : e.program.anonymousAllocators) {
     if (!needsMaster(*allocated->type)) continue;
-    e.tracksDestinies = true;
-    e.passesDestinies |= enclosing != nullptr && mayLeadToAllocated(enclosing->result);
+    allocators.needMasters = true;
+    allocators.mayMakeResults |= enclosing != nullptr && mayLeadToAllocated(enclosing->result);
   }
 }
 
 bool takesDestiny(Emitter& e, const tree::Subprogram& subprogram) {
-  return e.passesDestinies && mayLeadToAllocated(subprogram.result);
+  return e.programState<AnonymousAllocators>().mayMakeResults && mayLeadToAllocated(subprogram.result);
 }
 
 void declareCollections(Emitter& e, const tree::Type& type) {
   const tree::Shape& shape = type.shape();
   const auto collects = [&](const tree::Shape& access) {
     const tree::Type& designated = *access.designated->type;
-    return needsMaster(designated) || (e.tracksDestinies && mayHaveCoextensions(designated));
+    return needsMaster(designated) || (tracksDestinies(e) && mayHaveCoextensions(designated));
   };
   if (shape.is(tree::TypeClass::kAccess) && collects(shape)) declareCollection(e, shape);
-  if (!e.tracksDestinies) return;
+  if (!tracksDestinies(e)) return;
   const auto declareForComponent = [&](const tree::Subtype& subtype) {
     if (isAnonymousAccess(subtype) && collects(subtype.shape())) declareCollection(e, subtype.shape());
   };
@@ -72,26 +81,42 @@ void declareCollections(Emitter& e, const tree::Type& type) {
   for (const tree::Component* component : shape.components) declareForComponent(*component->subtype);
 }
 
-Value* destinedMaster(Emitter& e) { return e.now.destiny ? e.now.destiny() : masterOf(e, innermostScope(e)); }
-
-Destiny::Destiny(Emitter& e, std::function<Value*()> master)
-    : e_(e), outer_(std::exchange(e.now.destiny, std::move(master))) {}
-
-Destiny Destiny::inScope(Emitter& e, Scope& scope) {
-  return {e, [&e, &scope] { return masterOf(e, scope); }};
+void declareResultCollection(Emitter& e, const tree::Shape& shape) {
+  if (tracksDestinies(e) && shape.isAnonymous) remember(e, {&shape, Facet::kMaster}, destinedMaster(e));
 }
 
-Destiny Destiny::inCollection(Emitter& e, const tree::Shape& access) {
-  Scope* innermost = e.now.scopes.empty() ? nullptr : &innermostScope(e);
-  return {e, [&e, &access, outer = e.now.destiny, innermost] {
-            if (Value* declared = e.recall({&access, Facet::kMaster})) return declared;
-            if (!access.isAnonymous) return libraryMaster(e);
-            return outer ? outer() : masterOf(e, *innermost);
-          }};
+void bindResultDestiny(Emitter& e, Value* master) { e.functionState<Destinies>().ofResult = master; }
+
+Value* destinedMaster(Emitter& e) {
+  const MasterFinder& destiny = presentDestiny(e);
+  return destiny ? destiny() : masterOf(e, innermostScope(e));
 }
 
-Destiny Destiny::ofResult(Emitter& e) {
-  return {e, [&e] { return e.now.resultDestiny != nullptr ? e.now.resultDestiny : libraryMaster(e); }};
+Destiny suspendDestiny(Emitter& e) { return Destiny(presentDestiny(e), MasterFinder()); }
+
+Destiny destineToScope(Emitter& e, Scope& scope) {
+  return Destiny(presentDestiny(e), [&e, &scope] { return masterOf(e, scope); });
+}
+
+Destiny destineTemporary(Emitter& e) {
+  if (presentDestiny(e)) return Destiny(presentDestiny(e));
+  return destineToScope(e, innermostScope(e));
+}
+
+Destiny destineToCollection(Emitter& e, const tree::Shape& access) {
+  Scope* innermost = isInScope(e) ? &innermostScope(e) : nullptr;
+  return Destiny(presentDestiny(e), [&e, &access, outer = presentDestiny(e), innermost] {
+    if (Value* declared = recall(e, {&access, Facet::kMaster})) return declared;
+    if (!access.isAnonymous) return libraryMaster(e);
+    return outer ? outer() : masterOf(e, *innermost);
+  });
+}
+
+Destiny destineToResult(Emitter& e) {
+  return Destiny(presentDestiny(e), [&e] {
+    Value* passed = e.functionState<Destinies>().ofResult;
+    return passed != nullptr ? passed : libraryMaster(e);
+  });
 }
 
 }  // namespace pada::lowering

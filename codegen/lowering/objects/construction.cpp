@@ -1,10 +1,34 @@
-// Making objects (RM 3.3.1, 7.6): declared, allocated, returned and temporary ones all come through `construct`.
-//
-//   Name : String := First & Last;       length = ...; storage = target.allocate (length, 1 .. length); copy both
-//   Pool : Buffer (Size => 8);           storage = target.allocate (size for 8); zero; store Size; defaults
-//
-// Aggregates, concatenations and function results are built where they will stay.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/objects/construction.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/emitter/storage.h"
+#include "codegen/lowering/expressions/array_aggregates.h"
+#include "codegen/lowering/expressions/array_operations.h"
+#include "codegen/lowering/expressions/conversions.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/expressions/membership.h"
+#include "codegen/lowering/expressions/names.h"
+#include "codegen/lowering/expressions/record_aggregates.h"
+#include "codegen/lowering/objects/collections.h"
+#include "codegen/lowering/objects/copies.h"
+#include "codegen/lowering/objects/finalization.h"
+#include "codegen/lowering/objects/initialization.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/objects/targets.h"
+#include "codegen/lowering/objects/unattached.h"
+#include "codegen/lowering/reports/sites.h"
+#include "codegen/lowering/statements/cases.h"
+#include "codegen/lowering/statements/exceptions.h"
+#include "codegen/lowering/subprograms/calls.h"
+#include "codegen/lowering/tasking/activation.h"
+#include "codegen/lowering/types/constraints.h"
+#include "codegen/lowering/types/dispatching.h"
+#include "codegen/lowering/types/layout.h"
+#include "codegen/lowering/types/predicates.h"
+#include "codegen/lowering/types/representation.h"
+#include "frontend/diagnostics/internal_error.h"
 
 namespace pada::lowering {
 namespace {
@@ -12,17 +36,11 @@ namespace {
 using tree::ExprKind;
 using tree::TypeClass;
 
-Value* reserve(Emitter& e, const Target& target, Value* size) {
-  const bool canGrow = target.subtype->type->isMutable() && !target.subtype->type->isLimited() &&
-                       target.subtype->constraint() == nullptr && !target.isExactSize;
-  return target.allocate(canGrow ? sizeOf(e, *target.subtype) : size, {});
-}
-
 Place constructElementary(Emitter& e, const Target& target, const tree::Expr* value, Span span) {
   const tree::Subtype& subtype = *target.subtype;
   if (value == nullptr) value = subtype.type->defaultValue;
   if (value == nullptr && subtype.excludesNull()) failCheck(e, abi::Check::kAccess, span);
-  Value* initial = isCallSite(value)  ? e.site(span)
+  Value* initial = isCallSite(value)  ? site(e, span)
                    : value != nullptr ? scalarAs(e, *value, subtype)
                                       : llvm::Constant::getNullValue(elementaryType(e, subtype.shape()));
   const Place object{target.allocate(sizeOf(e, subtype), {}), &subtype};
@@ -106,6 +124,12 @@ Place constructConditional(Emitter& e, const Target& target, const tree::Expr& v
   return merger.result();
 }
 
+Place constructCopy(Emitter& e, const Target& target, const Place& source, Span span) {
+  Place made = moveInto(e, target, source, span);
+  adjustNew(e, made, span);
+  return made;
+}
+
 Place constructComposite(Emitter& e, const Target& target, const tree::Expr& value) {
   if (denotesObject(value)) return constructCopy(e, target, place(e, value), value.span);
   switch (value.kind) {
@@ -127,60 +151,6 @@ Place constructComposite(Emitter& e, const Target& target, const tree::Expr& val
 
 }  // namespace
 
-Target targetFor(Emitter& e, const tree::Subtype& subtype) { return {&subtype, constraintBounds(e, subtype)}; }
-
-Target targetAt(const Place& place, Parentage parentage) {
-  return {place.subtype, place.bounds, [address = place.address](Value*, llvm::ArrayRef<Bounds>) { return address; },
-          std::move(parentage)};
-}
-
-Target zeroing(Emitter& e, Target target) {
-  if (target.isZeroed) return target;
-  target.allocate = [&e, inner = std::move(target.allocate)](Value* size, llvm::ArrayRef<Bounds> bounds) {
-    Value* storage = inner(size, bounds);
-    e.zero(storage, size);
-    return storage;
-  };
-  target.isZeroed = true;
-  return target;
-}
-
-Target temporaryFor(Emitter& e, const tree::Subtype& subtype, Span span) {
-  Target target = targetFor(e, subtype);
-  target.allocate = [&e, span](Value* size, llvm::ArrayRef<Bounds>) { return allocateTemporary(e, size, span); };
-  target.adoptsSecondary = true;
-  target.isExactSize = true;
-  return target;
-}
-
-Place allocateArray(Emitter& e, const Target& target, BoundsList bounds, Span span) {
-  if (!target.bounds.empty()) {
-    if (target.forbidsSliding) require(e, boundsAreEqual(e, bounds, target.bounds), abi::Check::kIndex, span);
-    checkLengths(e, bounds, target.bounds, span);
-    bounds = target.bounds;
-  }
-  return {target.allocate(sizeOfArray(e, target.subtype->shape(), bounds), bounds), target.subtype, bounds};
-}
-
-Place allocateRecord(Emitter& e, const Target& target, const tree::Type& type, Span span) {
-  if (const tree::Subtype* constraint = target.subtype->constraint()) {
-    for (const tree::Component* discriminant : storedDiscriminants(*constraint->type)) {
-      if (!discriminant->subtype->shape().isDiscrete()) continue;
-      Value* given = discriminantValue(e, *discriminant);
-      const DiscriminantScope scope(e);
-      bindConstraint(e, *target.subtype);
-      require(e, e.builder.CreateICmpEQ(given, discriminantValue(e, *discriminant)), abi::Check::kDiscriminant, span);
-    }
-  }
-  checkParentConstraints(e, type);
-  Place record{reserve(e, target, sizeOfRecord(e, type)), target.subtype};
-  if (type.shape().definer->isTagged) e.builder.CreateStore(tagOf(e, type), record.address);
-  for (const tree::Component* discriminant : storedDiscriminants(type)) {
-    store(e, componentPlace(e, record, *discriminant), discriminantValue(e, *discriminant));
-  }
-  return record;
-}
-
 Place construct(Emitter& e, const Target& target, const tree::Expr* value, Span span) {
   const tree::Shape& shape = target.subtype->shape();
   if (shape.isElementary()) return constructElementary(e, target, value, span);
@@ -196,7 +166,7 @@ Place construct(Emitter& e, const Target& target, const tree::Expr* value, Span 
 
 Place constructTemporary(Emitter& e, Target target, const tree::Expr& value) {
   const tree::Type& type = *target.subtype->type;
-  const Destiny destiny = e.now.destiny ? Destiny(e, e.now.destiny) : Destiny::inScope(e, innermostScope(e));
+  const Destiny destiny = destineTemporary(e);
   if (type.mayContainTasks()) {
     target.parentage = {masterOf(e, innermostScope(e)), newChain(e, innermostScope(e)), std::string(type.name)};
   }
@@ -217,34 +187,11 @@ Place moveInto(Emitter& e, const Target& target, const Place& source, Span span)
   Place view = convertPlace(e, readWhole(e, source), *target.subtype->type->base, span);
   if (target.subtype->constraint() != nullptr) view = convertPlace(e, view, *target.subtype, span);
   Value* size = sizeOf(e, view);
-  Place made{reserve(e, target, size), target.subtype};
+  Place made{reserveRecord(e, target, size), target.subtype};
   copyBytes(e, made, view, size);
   if (made.type().specific == nullptr && made.shape().definer->isTagged)
     e.builder.CreateStore(tagOf(e, made.type()), made.address);
   return made;
-}
-
-Place constructCopy(Emitter& e, const Target& target, const Place& source, Span span) {
-  Place made = moveInto(e, target, source, span);
-  adjustNew(e, made, span);
-  return made;
-}
-
-Parentage elementParentage(Emitter& e, Parentage parentage, const Place& array, Value* flatIndex) {
-  if (!array.type().isLimited() || parentage.indexes.size() + array.bounds.size() > abi::kMaxNameIndexes)
-    return parentage;
-  for (std::size_t i = 0; i < array.bounds.size(); ++i) {
-    Value* offset = flatIndex;
-    if (i + 1 < array.bounds.size())
-      offset = e.builder.CreateUDiv(offset, componentCount(e, llvm::ArrayRef(array.bounds).drop_front(i + 1)));
-    if (i > 0) offset = e.builder.CreateURem(offset, lengthOf(e, array.bounds[i]));
-    parentage.indexes.emplace_back(e.builder.CreateAdd(array.bounds[i].low, offset),
-                                   &array.shape().indexes[i]->shape());
-    parentage.name += fmt::format("{}{}", i == 0 ? " (" : ", ", abi::kNameIndexMark);
-  }
-  parentage.name += ')';
-  parentage.isAnonymous = false;
-  return parentage;
 }
 
 }  // namespace pada::lowering

@@ -1,9 +1,11 @@
-// Copying composite values, with each atomic object in them read and written in one access (RM C.6).
-//
-//   X : Pair with Atomic;                            Y := X;      store Y, (load atomic i32 X)
-//   A : array (1 .. 9) of T with Atomic_Components;  B := A;      for each I: store B (I), (load atomic A (I))
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/objects/copies.h"
+
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/objects/places.h"
 #include "codegen/lowering/reports/annotator.h"
+#include "codegen/lowering/types/bounds.h"
+#include "codegen/lowering/types/discriminants.h"
+#include "codegen/lowering/types/layout.h"
 
 namespace pada::lowering {
 namespace {

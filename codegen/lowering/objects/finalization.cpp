@@ -1,8 +1,16 @@
-// Controlled types and finalization (RM 7.6).
-//
-// Each type that needs it has one function that finalizes an object and one that adjusts it. An object is put on its
-// master's list only once it is whole, so the runtime never sees one half made.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/objects/finalization.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/subprograms/bodies.h"
+#include "codegen/lowering/subprograms/calls.h"
+#include "codegen/lowering/tasking/aborts.h"
+#include "codegen/lowering/tasking/protected_objects.h"
+#include "codegen/lowering/types/bounds.h"
+#include "codegen/lowering/types/dispatching.h"
 
 namespace pada::lowering {
 namespace {
@@ -37,7 +45,7 @@ Place fromArgument(Emitter& e, const tree::Type& type, Value* argument) {
 Closure lifecycleOf(Emitter& e, const Place& place, Facet which) {
   if (const tree::Type* root = place.type().specific) return dispatch(e, place.address, {root, which}, *root);
   const tree::Type& definer = *place.shape().definer;
-  return {lifecycleFunction(e, definer, which), e.linkTo(definer.enclosing)};
+  return {lifecycleFunction(e, definer, which), linkTo(e, definer.enclosing)};
 }
 
 Value* callLifecycle(Emitter& e, const Place& place, Facet which) {
@@ -73,45 +81,11 @@ void runLifecycle(Emitter& e, const Place& place, Facet which, Span span) {
   });
 }
 
-void changeAbortDeferral(Emitter& e, int change) {
-  Value* depth = e.at(e.self(), offsetof(abi::TaskHeader, abortDeferral));
-  llvm::Type* type = e.builder.getInt32Ty();
-  e.storeAt(depth, 0, e.builder.CreateAdd(e.loadAt(type, depth), llvm::ConstantInt::getSigned(type, change)));
-}
-
 }  // namespace
-
-std::vector<const tree::Component*> componentsInOrder(const tree::Type& type) {
-  std::vector<const tree::Component*> components;
-  for (const tree::Type* each = &type; each != nullptr; each = each->extended()) {
-    components.insert(components.begin(), each->shape().components.begin(), each->shape().components.end());
-  }
-  std::ranges::stable_partition(components, [](const tree::Component* component) {
-    return llvm::none_of(component->subtype->discriminantValues,
-                         [](const tree::Expr* value) { return isa<tree::Attribute>(value); });
-  });
-  return components;
-}
-
-void forEachPart(Emitter& e, const Place& whole, bool (tree::Type::*property)() const, bool reverse,
-                 llvm::function_ref<void(const Place&)> visit) {
-  if (whole.shape().is(TypeClass::kArray)) {
-    forEachElement(e, whole, [&](const Place& element, Value*) { visit(element); }, reverse);
-    return;
-  }
-  std::vector<const tree::Component*> components = componentsInOrder(whole.type());
-  if (reverse) std::ranges::reverse(components);
-  const DiscriminantScope scope(e);
-  bindStored(e, whole.type(), whole.address);
-  for (const tree::Component* component : components) {
-    if (!(component->subtype->type->*property)()) continue;
-    e.when(isSelected(e, component->variant), [&] { visit(componentPlace(e, whole, *component)); });
-  }
-}
 
 llvm::Function* lifecycleFunction(Emitter& e, const tree::Type& type, Facet which) {
   const std::string name = fmt::format("{}.{}", type.name, which == Facet::kFinalize ? "finalize" : "adjust");
-  return e.function({&type, which}, e.helperType(e.statusType, 3), name, type.enclosing, [&e, &type, which] {
+  return defineFunction(e, {&type, which}, e.helperType(e.statusType, 3), name, type.enclosing, [&e, &type, which] {
     writeFunction(e, type.span, [&] { return writeLifecycle(e, type, which); });
   });
 }
@@ -126,14 +100,6 @@ void attachFinalizer(Emitter& e, Value* master, Value* finalizer, const Place& p
   const Closure closure = lifecycleOf(e, place, Facet::kFinalize);
   Value* argument = asArgument(e, place, e.at(finalizer, sizeof(abi::Finalizer)));
   PADA_RUNTIME(e, pada_finalizer_attach, e.self(), master, finalizer, closure.code, closure.link, argument);
-}
-
-void withAbortDeferred(Emitter& e, llvm::function_ref<void()> operation) {
-  changeAbortDeferral(e, 1);
-  withTemporaries(e, [&] {
-    innermostScope(e).onExit = [&e](const Destination*) { changeAbortDeferral(e, -1); };
-    operation();
-  });
 }
 
 void initializeControlled(Emitter& e, const Place& place) {

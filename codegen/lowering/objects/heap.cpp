@@ -1,10 +1,20 @@
-// Allocators and Unchecked_Deallocation (RM 4.8, 13.11.2).
-//
-//   [finalizer] [bounds] object
-//                        ^ the access value
-//
-// The designated subtype alone decides which of the two prefixes are there, so any access value can free the object.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/objects/heap.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/emitter/storage.h"
+#include "codegen/lowering/expressions/conversions.h"
+#include "codegen/lowering/expressions/membership.h"
+#include "codegen/lowering/objects/collections.h"
+#include "codegen/lowering/objects/construction.h"
+#include "codegen/lowering/objects/finalization.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/objects/targets.h"
+#include "codegen/lowering/tasking/activation.h"
+#include "codegen/lowering/tasking/tasks.h"
+#include "codegen/lowering/types/constraints.h"
+#include "codegen/lowering/types/predicates.h"
 
 namespace pada::lowering {
 namespace {
@@ -54,7 +64,7 @@ void releaseTasks(Emitter& e, const Place& object) {
 }  // namespace
 
 Value* allocate(Emitter& e, const tree::Allocator& allocator) {
-  const Destiny destiny = Destiny::inCollection(e, allocator.shape());
+  const Destiny destiny = destineToCollection(e, allocator.shape());
   elaborateAnonymous(e, *allocator.allocated);
   if (!allocator.allocated->type->mayContainTasks()) return allocateObject(e, allocator, nullptr).address;
   Value* address = nullptr;

@@ -1,5 +1,20 @@
-// Initializing composite objects part by part (RM 3.3.1, 7.6). If that fails, the parts already made are finalized.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/objects/initialization.h"
+
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/objects/construction.h"
+#include "codegen/lowering/objects/finalization.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/objects/targets.h"
+#include "codegen/lowering/reports/sites.h"
+#include "codegen/lowering/tasking/parentage.h"
+#include "codegen/lowering/tasking/protected_objects.h"
+#include "codegen/lowering/tasking/tasks.h"
+#include "codegen/lowering/types/constraints.h"
+#include "codegen/lowering/types/discriminants.h"
+#include "codegen/lowering/types/layout.h"
 
 namespace pada::lowering {
 namespace {
@@ -98,7 +113,8 @@ void initializeComponent(Emitter& e, const Place& record, const tree::Component&
   if (value == nullptr) value = component.defaultValue;
   if (value == nullptr && !subtype.excludesNull() && !needsInitialization(*subtype.type)) return;
   Target target = targetAt(componentPlace(e, record, component), parentage);
-  const bool isNamed = subtype.type->mayContainTasks() || (subtype.type->isLimited() && !e.isInLibrary(component.span));
+  const bool isNamed =
+      subtype.type->mayContainTasks() || (subtype.type->isLimited() && !isInLibrary(e, component.span));
   if (isNamed) target.parentage.name += fmt::format(".{}", component.name);
   target.isZeroed = value == nullptr;
   construct(e, target, value, span);

@@ -1,11 +1,13 @@
-// Values that are whole but have no finalizer yet: a result on its way to the caller, or part of an unfinished object.
-// If an exception or an abort comes between, they are finalized on the spot (RM 7.6.1).
-//
-//   return Handle;                   result = Handle; adjust (result)
-//                                    if pada_master_leave (locals) fails: discard (result); propagate
-//
-// So the usual path pays nothing, where attaching each value to a master and detaching it would take four locks.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/objects/unattached.h"
+
+#include <llvm/IR/CFG.h>
+
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/objects/finalization.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/subprograms/results.h"
 
 namespace pada::lowering {
 namespace {
@@ -17,9 +19,9 @@ constexpr const char* kDiscardName = "discard.unattached";
 llvm::Function* discardFunction(Emitter& e) {
   auto* type = llvm::FunctionType::get(
       e.statusType, {e.pointerType, e.pointerType, e.pointerType, e.pointerType, e.statusType}, false);
-  return e.function({&e.program, Facet::kFinalize}, type, kDiscardName, nullptr, [&e] {
-    e.frame->function->addFnAttr(llvm::Attribute::NoInline);
-    e.frame->function->addFnAttr(llvm::Attribute::Cold);
+  return defineFunction(e, {&e.program, Facet::kFinalize}, type, kDiscardName, nullptr, [&e] {
+    e.function()->addFnAttr(llvm::Attribute::NoInline);
+    e.function()->addFnAttr(llvm::Attribute::Cold);
     Value* master = e.slot(sizeof(abi::Master));
     enterMaster(e, master);
     PADA_RUNTIME(e, pada_finalizer_attach, e.self(), master, e.slot(sizeof(abi::Finalizer)), e.argument(2),
@@ -61,7 +63,7 @@ void whileReturning(Emitter& e, llvm::function_ref<void()> attempt) {
   withTemporaries(e, [&] {
     innermostScope(e).onExit = [&e](const Destination* leavingFor) {
       if (leavingFor == nullptr) return;
-      const Place result = designatedPlace(e, e.loadPointer(e.now.resultSlot), *e.now.subprogram->result);
+      const Place result = designatedPlace(e, e.loadPointer(resultOf(e).slot), *resultOf(e).subtype);
       if (leavingFor->isPropagation) {
         discard(e, result);
       } else {  // The trigger of an asynchronous select has come, and the function goes on.

@@ -4,7 +4,10 @@
 //                               pada.statement (6, resumed)
 #include "codegen/lowering/reports/annotator.h"
 
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/expressions/names.h"
+#include "codegen/lowering/reports/sites.h"
 
 namespace pada::lowering {
 namespace {
@@ -126,7 +129,7 @@ void Annotator::markOperation(const tree::Subprogram& operation) {
 void Annotator::markBody(const tree::Subprogram& body) {
   for (const tree::Subprogram* outer = body.enclosing; outer != nullptr; outer = outer->enclosing) {
     if (outer->concurrentType != nullptr && outer->concurrentType->shape().is(tree::TypeClass::kProtected)) {
-      e_.frame->function->addFnAttr(codegen::kInProtectedOperationAttribute);
+      e_.function()->addFnAttr(codegen::kInProtectedOperationAttribute);
     }
   }
 }
@@ -147,7 +150,7 @@ std::uint32_t Annotator::enterStatement(Span span) {
 void Annotator::claimSlots(std::uint32_t statement, const llvm::Instruction* lastEarlierSlot) {
   llvm::MDNode* owner =
       llvm::MDNode::get(e_.module.getContext(), llvm::ConstantAsMetadata::get(e_.builder.getInt32(statement)));
-  for (llvm::Instruction& slot : llvm::reverse(e_.frame->function->getEntryBlock())) {
+  for (llvm::Instruction& slot : llvm::reverse(e_.function()->getEntryBlock())) {
     if (&slot == lastEarlierSlot) break;
     if (llvm::isa<llvm::AllocaInst>(slot) && &slot != e_.frame->record &&
         !slot.hasMetadata(codegen::kOwningStatement)) {
@@ -163,7 +166,7 @@ void Annotator::leaveStatement(std::uint32_t statement) {
 
 StatementMark::StatementMark(Emitter& e, const tree::Stmt& statement, Slots slots) : e_(e), slots_(slots) {
   if (e.annotator == nullptr) return;
-  lastEarlierSlot_ = e.frame->function->getEntryBlock().getTerminator()->getPrevNode();
+  lastEarlierSlot_ = e.function()->getEntryBlock().getTerminator()->getPrevNode();
   number_ = e.annotator->enterStatement(statement.span);
 }
 

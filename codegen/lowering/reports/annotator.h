@@ -1,8 +1,13 @@
 // Writes the marks and tables of codegen/annotations.h. The free functions do nothing in a program that is to be run.
 #pragma once
 
+#include <llvm/IR/ValueHandle.h>
+
+#include <deque>
+
 #include "codegen/annotations.h"
 #include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/reports/sites.h"
 
 namespace pada::lowering {
 

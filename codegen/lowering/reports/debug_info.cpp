@@ -5,7 +5,11 @@
 
 #include <filesystem>
 
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/types/discriminants.h"
+#include "codegen/lowering/types/layout.h"
 
 namespace pada::lowering {
 namespace {
@@ -49,7 +53,7 @@ llvm::DIFile* DebugInfo::fileOf(Span span) {
 }
 
 void DebugInfo::beginFunction(Span span) {
-  llvm::Function& function = *e_.frame->function;
+  llvm::Function& function = *e_.function();
   llvm::DISubprogram* subprogram = builder_.createFunction(
       unit_, encodedName(function.getName()), "", fileOf(span), lineNumber(span),
       builder_.createSubroutineType(builder_.getOrCreateTypeArray({nullptr})), lineNumber(span), llvm::DINode::FlagZero,
@@ -74,7 +78,7 @@ void DebugInfo::noteObject(const tree::Object& object) {
   for (const Facet facet : {Facet::kValue, Facet::kPlace}) {
     const auto found = e_.frame->remembered.find({&object, facet});
     if (!here || found == e_.frame->remembered.end()) continue;
-    variables_.push_back({&object, here.get(), e_.frame->function, facet == Facet::kValue, found->second});
+    variables_.push_back({&object, here.get(), e_.function(), facet == Facet::kValue, found->second});
   }
 }
 
@@ -108,7 +112,7 @@ llvm::DIType* DebugInfo::arrayType(const tree::Shape& shape, llvm::ArrayRef<llvm
 
 // It leaves out the components whose place or size depends on a discriminant.
 llvm::DIType* DebugInfo::recordType(const tree::Type& type) {
-  const llvm::ConstantInt* size = e_.knownLayouts.lookup(&type.shape());
+  const llvm::ConstantInt* size = knownSizeOf(e_, type.shape());
   llvm::DICompositeType* record =
       builder_.createStructType(unit_, llvm::StringRef(type.name).lower(), fileOf(type.span), lineNumber(type.span),
                                 size != nullptr ? size->getZExtValue() * 8 : 0, 0, llvm::DINode::FlagZero, nullptr, {});
@@ -118,7 +122,7 @@ llvm::DIType* DebugInfo::recordType(const tree::Type& type) {
   llvm::append_range(components, componentsInOrder(type));
   std::vector<llvm::Metadata*> members;
   for (const tree::Component* component : components) {
-    const llvm::ConstantInt* offset = e_.knownLayouts.lookup(component);
+    const llvm::ConstantInt* offset = knownOffsetOf(e_, *component);
     llvm::DIType* member = offset != nullptr ? typeOf(*component->subtype) : nullptr;
     if (member == nullptr) continue;
     members.push_back(builder_.createMemberType(record, component->key, fileOf(component->span),

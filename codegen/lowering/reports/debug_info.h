@@ -2,6 +2,7 @@
 #pragma once
 
 #include <llvm/IR/DIBuilder.h>
+#include <llvm/IR/ValueHandle.h>
 
 #include "codegen/lowering/emitter/emitter.h"
 

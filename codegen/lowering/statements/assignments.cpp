@@ -1,5 +1,25 @@
-// Assignment statements (RM 5.2, 7.6).
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/statements/assignments.h"
+
+#include <llvm/Support/SaveAndRestore.h>
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/stack_tests.h"
+#include "codegen/lowering/expressions/array_aggregates.h"
+#include "codegen/lowering/expressions/conversions.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/expressions/names.h"
+#include "codegen/lowering/objects/construction.h"
+#include "codegen/lowering/objects/copies.h"
+#include "codegen/lowering/objects/finalization.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/objects/targets.h"
+#include "codegen/lowering/tasking/aborts.h"
+#include "codegen/lowering/types/bounds.h"
+#include "codegen/lowering/types/discriminants.h"
+#include "codegen/lowering/types/dispatching.h"
+#include "codegen/lowering/types/layout.h"
+#include "codegen/lowering/types/predicates.h"
 
 namespace pada::lowering {
 namespace {
@@ -28,7 +48,7 @@ Place arraySource(Emitter& e, const Place& target, const tree::Expr& value) {
 }
 
 Place recordSource(Emitter& e, const Place& target, const tree::Expr& value) {
-  const llvm::SaveAndRestore controlling(e.now.controllingObject, target.address);
+  const llvm::SaveAndRestore controlling(tagContext(e), target.address);
   Place source = convertPlace(e, readWhole(e, place(e, value)), *target.type().base, value.span);
   if (target.type().specific != nullptr) {
     require(e, e.builder.CreateICmpEQ(e.loadPointer(target.address), e.loadPointer(source.address)), abi::Check::kTag,

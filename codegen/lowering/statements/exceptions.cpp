@@ -1,22 +1,30 @@
-// Raising and handling exceptions (RM 11).
-//
-//   begin                               if Step () failed: goto caught
-//      Step;                            ...
-//   exception                           caught: occurrence = self.occurrence
-//      when E : Name_Error => ...               if occurrence.identity == &Name_Error: ...
-//      when others => ...                       if occurrence.identity != &pada_abort_signal: ...
-//   end;                                        propagate
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/statements/exceptions.h"
+
+#include <llvm/Support/SaveAndRestore.h>
+
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/emitter/stack_tests.h"
+#include "codegen/lowering/expressions/names.h"
 #include "codegen/lowering/reports/annotator.h"
+#include "codegen/lowering/reports/sites.h"
+#include "codegen/lowering/statements/statements.h"
+#include "codegen/lowering/tasking/activation.h"
+#include "codegen/lowering/types/bounds.h"
 
 namespace pada::lowering {
 namespace {
+
+struct Handling {
+  Value* occurrence = nullptr;  // That of the innermost handler.
+};
 
 Value* propagatingOccurrence(Emitter& e) { return e.at(e.self(), offsetof(abi::TaskHeader, occurrence)); }
 
 void raiseWith(Emitter& e, const tree::Exception& exception, Value* message, Value* length, Span span) {
   PADA_RUNTIME(e, pada_raise, e.self(), identityOf(e, exception), message,
-               e.builder.CreateTrunc(length, e.builder.getInt32Ty()), e.site(span))
+               e.builder.CreateTrunc(length, e.builder.getInt32Ty()), site(e, span))
       ->addFnAttr(llvm::Attribute::Cold);
   propagate(e);
 }
@@ -36,14 +44,14 @@ Value* catches(Emitter& e, const tree::Handler& handler, Value* identity) {
 
 llvm::Constant* identityOf(Emitter& e, const tree::Exception& exception) {
   if (!exception.runtimeName.empty()) return e.module.getOrInsertGlobal(exception.runtimeName, e.pointerType);
-  llvm::Constant*& identity = e.constants[{&exception, Facet::kDescriptor}];
-  if (identity == nullptr) identity = e.constantRecord({e.text(exception.expandedName)});
-  return identity;
+  return e.constantFor({&exception, Facet::kDescriptor},
+                       [&] { return e.constantRecord({e.text(exception.expandedName)}); });
 }
 
 void raise(Emitter& e, const tree::Exception* exception, const tree::Expr* message, Span span) {
   if (exception == nullptr) {
-    e.asBookkeeping(e.copy(propagatingOccurrence(e), e.now.handledOccurrence, e.bytes(sizeof(abi::Occurrence))));
+    Value* handled = e.functionState<Handling>().occurrence;
+    e.asBookkeeping(e.copy(propagatingOccurrence(e), handled, e.bytes(sizeof(abi::Occurrence))));
     propagate(e);
   } else if (message == nullptr) {
     raiseWith(e, *exception, e.null(), e.wide(0), span);
@@ -84,7 +92,7 @@ void lowerHandled(Emitter& e, const tree::HandledStatements& handled, Value* cha
   e.builder.SetInsertPoint(caught);
   Value* identity = e.loadPointer(propagatingOccurrence(e), offsetof(abi::Occurrence, identity));
   Value* occurrence = e.slot(sizeof(abi::Occurrence));
-  Value* outer = std::exchange(e.now.handledOccurrence, occurrence);
+  const llvm::SaveAndRestore handling(e.functionState<Handling>().occurrence, occurrence);
   for (const tree::Handler& handler : handled.handlers) {
     BasicBlock* taken = e.block("handler");
     BasicBlock* next = e.block();
@@ -95,12 +103,12 @@ void lowerHandled(Emitter& e, const tree::HandledStatements& handled, Value* cha
     // The start of a handler is an abort completion point (RM 9.8).
     poll(e, span);
     if (handler.occurrence != nullptr)
-      e.rememberPlace(handler.occurrence, Place{occurrence, handler.occurrence->subtype});
+      rememberPlace(e, handler.occurrence, Place{occurrence, handler.occurrence->subtype});
     lowerStatements(e, handler.statements);
     e.builder.CreateBr(after);
     e.builder.SetInsertPoint(next);
   }
-  e.now.handledOccurrence = outer;
+
   propagate(e);
   e.continueAt(after);
 }

@@ -1,20 +1,27 @@
-// Loops and quantified expressions (RM 5.5, 4.5.8).
-//
-// Every loop polls, so that a task in it can be preempted or aborted. A poll keeps a loop from being vectorised, so a
-// counted loop runs in strips and polls only before each:
-//
-//   for I in Low .. High loop        do { poll; last = min (i + 4095, high);
-//      Body;                              do { Body } while (i++ < last);
-//   end loop;                        } while (last < high);
-//
-// Even a loop of one strip polls, since nested ones multiply. Only one of a few passes counts as straight-line code.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/statements/loops.h"
+
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/emitter/stack_tests.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/expressions/membership.h"
+#include "codegen/lowering/expressions/names.h"
+#include "codegen/lowering/expressions/operators.h"
+#include "codegen/lowering/objects/object_declarations.h"
+#include "codegen/lowering/objects/places.h"
 #include "codegen/lowering/reports/debug_info.h"
+#include "codegen/lowering/statements/assignments.h"
+#include "codegen/lowering/statements/jumps.h"
+#include "codegen/lowering/statements/statements.h"
+#include "codegen/lowering/types/bounds.h"
+#include "codegen/lowering/types/constraints.h"
 
 namespace pada::lowering {
 namespace {
 
 constexpr std::int64_t kStripLength = 4096;
+
 constexpr std::uint64_t kFewPasses = 8;
 
 // From `first` to `last`, which is not before it. The optimiser learns most from a counter of the parameter's own type.
@@ -90,7 +97,7 @@ void iterateOverRange(Emitter& e, const tree::Iteration& iteration, Span span, l
   const Bounds range = scalarRange(e, subtype);
   e.when(compare(e, tree::Operator::kLessOrEqual, range.low, range.high, shape), [&] {
     countWithPolls(e, countOver(range, shape.isSigned(), iteration.reverse), span, [&](Value* value) {
-      e.remember({iteration.parameter, Facet::kValue}, value);
+      remember(e, {iteration.parameter, Facet::kValue}, value);
       noteObject(e, *iteration.parameter);
       e.when(subtype.hasPredicates() ? scalarBelongs(e, value, subtype) : e.builder.getTrue(), body);
     });
@@ -103,7 +110,7 @@ void iterateOverArray(Emitter& e, const tree::Iteration& iteration, Span span, l
   e.when(e.builder.CreateIsNotNull(count), [&] {
     const Bounds positions{e.wide(0), e.builder.CreateSub(count, e.wide(1))};
     countWithPolls(e, countOver(positions, true, iteration.reverse), span, [&](Value* index) {
-      e.rememberPlace(iteration.parameter, elementPlace(e, array, index));
+      rememberPlace(e, iteration.parameter, elementPlace(e, array, index));
       noteObject(e, *iteration.parameter);
       body();
     });
@@ -150,8 +157,7 @@ void iterate(Emitter& e, const tree::Iteration& iteration, Span span, llvm::func
 }  // namespace
 
 void lowerLoop(Emitter& e, const tree::Loop& loop) {
-  const Destination* exit = newDestination(e, "exit");
-  e.now.labels[&loop] = exit;
+  const Destination* exit = newLoopExit(e, loop);
   const auto body = [&] { lowerStatements(e, loop.statements); };
   if (loop.iteration) {
     iterate(e, *loop.iteration, loop.span, body);

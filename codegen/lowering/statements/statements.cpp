@@ -1,7 +1,29 @@
-// Sequences of statements, and the simple compound ones (RM 5).
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/statements/statements.h"
+
+#include <llvm/Support/SaveAndRestore.h>
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/expressions/expressions.h"
 #include "codegen/lowering/reports/annotator.h"
 #include "codegen/lowering/reports/debug_info.h"
+#include "codegen/lowering/statements/assertions.h"
+#include "codegen/lowering/statements/assignments.h"
+#include "codegen/lowering/statements/cases.h"
+#include "codegen/lowering/statements/exceptions.h"
+#include "codegen/lowering/statements/jumps.h"
+#include "codegen/lowering/statements/loops.h"
+#include "codegen/lowering/subprograms/calls.h"
+#include "codegen/lowering/subprograms/results.h"
+#include "codegen/lowering/tasking/aborts.h"
+#include "codegen/lowering/tasking/accepts.h"
+#include "codegen/lowering/tasking/activation.h"
+#include "codegen/lowering/tasking/delays.h"
+#include "codegen/lowering/tasking/entry_calls.h"
+#include "codegen/lowering/tasking/serving.h"
+#include "codegen/lowering/units/declarations.h"
+#include "frontend/diagnostics/internal_error.h"
 
 namespace pada::lowering {
 namespace {
@@ -24,22 +46,12 @@ void lowerIf(Emitter& e, const tree::IfStmt& statement) {
   e.continueAt(after);
 }
 
-void lowerExit(Emitter& e, const tree::Exit& statement) {
-  Value* leaves = statement.condition != nullptr ? condition(e, *statement.condition) : e.builder.getTrue();
-  jumpIf(e, leaves, *e.now.labels.lookup(statement.loop));
-}
-
 void lowerCall(Emitter& e, const tree::Call& call) {
   if (call.callee.subprogram->implementation().role == tree::Role::kEntry) {
     callEntry(e, call);
   } else {
     callElementary(e, call);
   }
-}
-
-void lowerAssert(Emitter& e, const tree::Assert& statement) {
-  e.whenRarely(e.builder.CreateNot(truthOf(e, *statement.condition)),
-               [&] { raise(e, e.program.assertionError, statement.message, statement.span); });
 }
 
 void lowerStatement(Emitter& e, const tree::Stmt& statement) {
@@ -58,7 +70,7 @@ void lowerStatement(Emitter& e, const tree::Stmt& statement) {
     case StmtKind::kLoop: lowerLoop(e, cast<tree::Loop>(statement)); break;
     case StmtKind::kBlock: lowerBody(e, cast<tree::Block>(statement).body); break;
     case StmtKind::kExit: lowerExit(e, cast<tree::Exit>(statement)); break;
-    case StmtKind::kGoto: jump(e, *e.now.labels.lookup(cast<tree::Goto>(statement).label)); break;
+    case StmtKind::kGoto: lowerGoto(e, cast<tree::Goto>(statement)); break;
     case StmtKind::kReturn: lowerReturn(e, cast<tree::Return>(statement)); break;
     case StmtKind::kExtendedReturn: lowerExtendedReturn(e, cast<tree::ExtendedReturn>(statement)); break;
     case StmtKind::kRaise:
@@ -78,13 +90,10 @@ void lowerStatement(Emitter& e, const tree::Stmt& statement) {
 }  // namespace
 
 void lowerStatements(Emitter& e, const tree::Stmts& statements) {
-  for (const tree::Stmt* statement : statements) {
-    if (const auto* mark = dyn_cast<tree::LabelStmt>(statement)) e.now.labels[mark->label] = newDestination(e, "label");
-  }
+  declareLabels(e, statements);
   for (const tree::Stmt* statement : statements) {
     if (const auto* mark = dyn_cast<tree::LabelStmt>(statement)) {
-      e.continueAt(e.now.labels[mark->label]->block);
-      poll(e, mark->span);
+      lowerLabel(e, *mark);
     } else {
       const StatementMark marked(e, *statement, StatementMark::kOwnsSlots);
       const SourcePosition position(e, *statement);
@@ -94,15 +103,13 @@ void lowerStatements(Emitter& e, const tree::Stmts& statements) {
 }
 
 void lowerBody(Emitter& e, const tree::Body& body, Scope::Kind kind) {
-  const tree::Package* activator = std::exchange(e.now.activator, nullptr);
-  const unsigned suppressed = std::exchange(e.now.suppressed, body.suppressed);
+  const llvm::SaveAndRestore<const tree::Package*> activator(activatingPackage(e), nullptr);
+  const llvm::SaveAndRestore suppression(suppressedChecks(e), body.suppressed);
   inScope(e, kind, [&] {
     lowerDeclarations(e, body.declarations);
     if (kind == Scope::Kind::kTaskBody) propagateFailure(e, PADA_RUNTIME(e, pada_activation_complete, e.self()));
     lowerHandled(e, body.handled, innermostScope(e).chain, body.span);
   });
-  e.now.activator = activator;
-  e.now.suppressed = suppressed;
 }
 
 }  // namespace pada::lowering

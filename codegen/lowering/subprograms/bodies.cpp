@@ -1,109 +1,67 @@
-// Subprogram bodies, task bodies and return statements (RM 6.3, 6.5).
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/subprograms/bodies.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/emitter/stack_tests.h"
+#include "codegen/lowering/objects/collections.h"
+#include "codegen/lowering/objects/object_declarations.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/objects/unattached.h"
 #include "codegen/lowering/reports/annotator.h"
 #include "codegen/lowering/reports/debug_info.h"
+#include "codegen/lowering/reports/sites.h"
+#include "codegen/lowering/statements/assertions.h"
+#include "codegen/lowering/statements/jumps.h"
+#include "codegen/lowering/statements/statements.h"
+#include "codegen/lowering/subprograms/convention.h"
+#include "codegen/lowering/subprograms/elaboration_checks.h"
+#include "codegen/lowering/subprograms/intrinsics.h"
+#include "codegen/lowering/subprograms/results.h"
+#include "codegen/lowering/types/layout.h"
+#include "codegen/lowering/types/representation.h"
 
 namespace pada::lowering {
 namespace {
 
-// The tasks of a result are the caller's to activate only if the function returns it (RM 6.5). They pass from the
-// return statement to the function, and from there to the caller.
-Value* chainUntilReturn(Emitter& e) {
-  Value* chain = newChain(e, innermostScope(e));
-  innermostScope(e).onExit = [&e, chain, returning = e.now.returning,
-                              functions = e.now.resultChain](const Destination* leavingFor) {
-    if (leavingFor == returning) {
-      PADA_RUNTIME(e, pada_tasks_abandon, e.self(), functions);  // Those of an earlier result that never got out.
-      PADA_RUNTIME(e, pada_tasks_hand_over, e.self(), chain, functions);
-    } else {
-      PADA_RUNTIME(e, pada_tasks_abandon, e.self(), chain);
-    }
-  };
-  return chain;
-}
-
-Value* chainUntilEndOfCall(Emitter& e, Value* callers) {
-  Value* chain = newChain(e, innermostScope(e));
-  innermostScope(e).onExit = [&e, chain, callers](const Destination* leavingFor) {
-    if (leavingFor == nullptr) {
-      PADA_RUNTIME(e, pada_tasks_hand_over, e.self(), chain, callers);
-    } else {
-      PADA_RUNTIME(e, pada_tasks_abandon, e.self(), chain);
-    }
-  };
-  return chain;
-}
-
-Target resultTarget(Emitter& e, const tree::Subtype& subtype, Span span) {
-  const tree::Subtype& result = *e.now.subprogram->result;
-  Target target = targetFor(e, subtype);
-  target.parentage = {e.now.resultMaster,
-                      subtype.type->mayContainTasks() ? chainUntilReturn(e) : e.now.resultChain,
-                      std::string(subtype.type->name),
-                      {},
-                      true};
-  if (e.now.resultStorage != nullptr) {
-    target.allocate = [storage = e.now.resultStorage](Value*, llvm::ArrayRef<Bounds>) { return storage; };
-    return target;
-  }
-  const std::uint64_t header = boundsHeaderSize(result);
-  target.adoptsSecondary = e.now.offeredStorage == nullptr || result.isIndefinite();
-  target.allocate = [&e, header, span](Value* size, llvm::ArrayRef<Bounds> bounds) {
-    const auto reserveOwn = [&] { return allocateOnSecondary(e, e.builder.CreateAdd(size, e.bytes(header)), span); };
-    Value* offered = e.now.offeredStorage;
-    Value* storage = offered == nullptr
-                         ? reserveOwn()
-                         : e.choose(e.builder.CreateIsNull(offered), reserveOwn, [&] { return offered; });
-    return header != 0 ? storeBoundsHeader(e, storage, bounds) : storage;
-  };
-  return target;
-}
-
-Place makeReturnObject(Emitter& e, const tree::ExtendedReturn& statement) {
-  const tree::Subtype& subtype = *statement.object->subtype;
-  const Destiny destiny = Destiny::ofResult(e);
-  if (e.tracksDestinies && subtype.shape().isAnonymous)
-    e.remember({&subtype.shape(), Facet::kMaster}, destinedMaster(e));
-  elaborateAnonymous(e, subtype);
-  const Target target = subtype.shape().isElementary() ? temporaryFor(e, subtype, statement.span)
-                                                       : resultTarget(e, subtype, statement.span);
-  return construct(e, target, statement.object->initial, statement.span);
-}
-
 void bindHiddenAndFormalParameters(Emitter& e, const tree::Subprogram& subprogram) {
+  FunctionResult& result = resultOf(e);
   unsigned next = 2;
   if (isProtectedSubprogram(subprogram)) bindCurrentInstance(e, *subprogram.concurrentType, e.argument(next++));
-  if (resultModeOf(subprogram) == ResultMode::kInPlace) e.now.resultStorage = e.argument(next++);
+  if (resultModeOf(subprogram) == ResultMode::kInPlace) result.storage = e.argument(next++);
   if (resultTakesParentage(subprogram)) {
-    e.now.resultMaster = e.argument(next++);
-    e.now.resultChain = e.argument(next++);
-    e.now.offeredStorage = e.argument(next++);
-    if (subprogram.result->type->mayContainTasks()) e.now.resultChain = chainUntilEndOfCall(e, e.now.resultChain);
+    result.master = e.argument(next++);
+    result.chain = e.argument(next++);
+    result.offeredStorage = e.argument(next++);
+    if (subprogram.result->type->mayContainTasks()) result.chain = chainUntilEndOfCall(e, result.chain);
   }
-  if (takesDestiny(e, subprogram)) e.now.resultDestiny = e.argument(e.frame->function->arg_size() - 1);
-  bindParameters(e, subprogram.parameters,
-                 Values(llvm::make_pointer_range(llvm::drop_begin(e.frame->function->args(), next))));
+  Values formals(llvm::make_pointer_range(llvm::drop_begin(e.function()->args(), next)));
+  if (takesDestiny(e, subprogram)) bindResultDestiny(e, formals.pop_back_val());
+  bindParameters(e, subprogram.parameters, formals);
+  for (const tree::Object* parameter : subprogram.parameters) {
+    if (isPassedByValue(*parameter) && isCallSite(parameter->initial))
+      reportAtCallersSite(e, recall(e, {parameter, Facet::kValue}));
+  }
 }
 
 Value* writeSubprogram(Emitter& e, const tree::Subprogram& subprogram) {
   const ResultMode mode = resultModeOf(subprogram);
   innermostScope(e).keepsSecondary = mode == ResultMode::kOnSecondary;
+  resultOf(e).subtype = subprogram.result;
   bindHiddenAndFormalParameters(e, subprogram);
   for (const tree::Object* parameter : subprogram.parameters) noteObject(e, *parameter);
   llvm::Type* resultType =
       mode == ResultMode::kInRegister ? elementaryType(e, subprogram.result->shape()) : e.pointerType;
-  e.now.resultSlot = e.slotFor(resultType);
-  if (Value* isElaborated = subprogram.isImported ? nullptr : e.recall({&subprogram, Facet::kElaborated})) {
-    require(e, e.builder.CreateIsNotNull(e.builder.CreateLoad(e.statusType, isElaborated)), abi::Check::kElaboration,
-            subprogram.span);
-  }
+  resultOf(e).slot = e.slotFor(resultType);
+  checkElaborated(e, subprogram);
   checkConditions(e, subprogram.preconditions);
   for (const tree::Object* old : subprogram.oldValues) declareObject(e, *old);
 
   Destination* returning = newDestination(e, "return");
   returning->keepsSecondary = mode == ResultMode::kOnSecondary;
   returning->carriesResult = mode != ResultMode::kNone && subprogram.result->type->needsFinalization();
-  e.now.returning = returning;
+  returnDestination(e) = returning;
   if (subprogram.isImported) {
     callImported(e, subprogram);
   } else if (subprogram.body == nullptr) {
@@ -121,7 +79,7 @@ Value* writeSubprogram(Emitter& e, const tree::Subprogram& subprogram) {
     checkConditions(e, subprogram.postconditions);
   }
   return mode == ResultMode::kInRegister || mode == ResultMode::kOnSecondary
-             ? e.builder.CreateLoad(resultType, e.now.resultSlot)
+             ? e.builder.CreateLoad(resultType, resultOf(e).slot)
              : nullptr;
 }
 
@@ -146,28 +104,24 @@ std::string qualifiedName(const tree::Subprogram& subprogram) {
 
 }  // namespace
 
-void bindCurrentInstance(Emitter& e, const tree::Type& type, Value* address) {
-  e.rememberPlace(&type.shape(), Place{address, type.base});
-}
-
 llvm::Function* functionFor(Emitter& e, const tree::Subprogram& subprogram) {
   const bool isTaskBody = subprogram.role == tree::Role::kTaskBody;
   llvm::FunctionType* type = signatureOf(e, subprogram, isTaskBody || isProtectedSubprogram(subprogram));
-  return e.function({&subprogram, Facet::kCode}, type, qualifiedName(subprogram), subprogram.enclosing,
-                    [&e, &subprogram, isTaskBody] {
-                      e.becomeFrameOf(&subprogram);
-                      e.frame->isSingleton = e.isSingleton(&subprogram);
-                      e.now.subprogram = &subprogram;
-                      if (e.annotator != nullptr) e.annotator->markBody(subprogram);
-                      writeFunction(e, subprogram.span, [&] {
-                        return isTaskBody ? writeTaskBody(e, subprogram) : writeSubprogram(e, subprogram);
-                      });
-                    });
+  return defineFunction(e, {&subprogram, Facet::kCode}, type, qualifiedName(subprogram), subprogram.enclosing,
+                        [&e, &subprogram, isTaskBody] {
+                          becomeFrameOf(e, &subprogram);
+                          e.frame->isSingleton = isSingleton(e, &subprogram);
+
+                          if (e.annotator != nullptr) e.annotator->markBody(subprogram);
+                          writeFunction(e, subprogram.span, [&] {
+                            return isTaskBody ? writeTaskBody(e, subprogram) : writeSubprogram(e, subprogram);
+                          });
+                        });
 }
 
 void writeFunction(Emitter& e, Span span, llvm::function_ref<Value*()> contents) {
   auto& b = e.builder;
-  llvm::Type* type = e.frame->function->getReturnType();
+  llvm::Type* type = e.function()->getReturnType();
   const auto finish = [&](Value* result, abi::Status status) {
     if (!type->isStructTy()) {
       b.CreateRet(result != nullptr ? result : e.code(status));
@@ -185,47 +139,6 @@ void writeFunction(Emitter& e, Span span, llvm::function_ref<Value*()> contents)
   });
   b.SetInsertPoint(failed);
   finish(nullptr, abi::Status::kPropagating);
-}
-
-void checkConditions(Emitter& e, llvm::ArrayRef<tree::Condition> conditions) {
-  for (const tree::Condition& each : conditions) {
-    e.whenRarely(e.builder.CreateNot(condition(e, *each.test)),
-                 [&] { raiseAssertionError(e, each.message, each.test->span); });
-  }
-}
-
-void lowerReturn(Emitter& e, const tree::Return& statement) {
-  if (statement.value != nullptr) {
-    const Destiny destiny = Destiny::ofResult(e);
-    const tree::Subtype& result = *e.now.subprogram->result;
-    e.builder.CreateStore(
-        result.shape().isElementary()
-            ? scalarAs(e, *statement.value, result)
-            : construct(e, resultTarget(e, result, statement.span), statement.value, statement.span).address,
-        e.now.resultSlot);
-  }
-  jump(e, *e.now.returning);
-}
-
-void lowerExtendedReturn(Emitter& e, const tree::ExtendedReturn& statement) {
-  const tree::Object& object = *statement.object;
-  const tree::Subtype& result = *e.now.subprogram->result;
-  const bool isElementary = result.shape().isElementary();
-  const Place made = makeReturnObject(e, statement);
-  e.rememberPlace(&object, made);
-  // Until it is returned, the object is this statement's to finalize.
-  Value* finalizer = made.type().needsFinalization() ? e.slot(kFinalizerSize) : nullptr;
-  if (finalizer != nullptr) attachFinalizer(e, masterOf(e, innermostScope(e)), finalizer, made);
-  if (!isElementary && object.subtype != &result) convertPlace(e, made, result, statement.span);
-
-  const Destination* outer = std::exchange(e.now.returning, newDestination(e, "returned"));
-  lowerHandled(e, statement.handled);
-  e.continueAt(std::exchange(e.now.returning, outer)->block);
-  if (finalizer != nullptr) PADA_RUNTIME(e, pada_finalizer_detach, e.self(), finalizer);
-  e.builder.CreateStore(
-      isElementary ? convertScalar(e, load(e, made), *made.subtype, result, statement.span) : made.address,
-      e.now.resultSlot);
-  jump(e, *outer);
 }
 
 }  // namespace pada::lowering

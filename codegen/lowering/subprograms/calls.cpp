@@ -1,124 +1,41 @@
-// Calls and the calling convention (RM 6.4).
-//
-//   function F (Text : String; Count : in out Natural) return Integer;
-//   {i32, status} F (self, link, text, first, last, &count)
-//
-// After `self` and `link` come the protected object, the storage for a composite result, and the master, chain and
-// offered storage for a limited result, each only if there is one. The destiny of a result may come last
-// (collections.cpp). Elementary `out` parameters are copied through a temporary.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/subprograms/calls.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/emitter/stack_tests.h"
+#include "codegen/lowering/emitter/storage.h"
+#include "codegen/lowering/expressions/conversions.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/expressions/names.h"
+#include "codegen/lowering/objects/collections.h"
+#include "codegen/lowering/objects/construction.h"
+#include "codegen/lowering/objects/places.h"
+#include "codegen/lowering/objects/targets.h"
+#include "codegen/lowering/objects/unattached.h"
+#include "codegen/lowering/reports/library_callers.h"
+#include "codegen/lowering/subprograms/arguments.h"
+#include "codegen/lowering/subprograms/bodies.h"
+#include "codegen/lowering/subprograms/convention.h"
+#include "codegen/lowering/subprograms/elaboration_checks.h"
+#include "codegen/lowering/tasking/protected_actions.h"
+#include "codegen/lowering/tasking/protected_objects.h"
+#include "codegen/lowering/types/constraints.h"
+#include "codegen/lowering/types/discriminants.h"
+#include "codegen/lowering/types/dispatching.h"
+#include "codegen/lowering/types/layout.h"
 
 namespace pada::lowering {
 namespace {
 
-using tree::Mode;
-
 constexpr std::size_t kMostUntestedArguments = 256;
-
-bool passesConstrained(const tree::Object& parameter) {
-  return parameter.mode != Mode::kIn && parameter.subtype->type->isMutable() && !parameter.subtype->type->isTagged &&
-         parameter.subtype->constraint() == nullptr;
-}
-
-bool isPassedByValue(const tree::Object& parameter) {
-  return parameter.mode == Mode::kIn && parameter.subtype->shape().isElementary() && !parameter.isAliased;
-}
-
-llvm::SmallVector<llvm::Type*> parameterTypes(Emitter& e, llvm::ArrayRef<const tree::Object*> parameters) {
-  llvm::SmallVector<llvm::Type*> types;
-  for (const tree::Object* parameter : parameters) {
-    const tree::Subtype& subtype = *parameter->subtype;
-    types.push_back(isPassedByValue(*parameter) ? elementaryType(e, subtype.shape()) : e.pointerType);
-    if (subtype.isUnconstrainedArray()) types.append(2 * subtype.shape().indexes.size(), e.wideType);
-    if (passesConstrained(*parameter)) types.push_back(e.builder.getInt1Ty());
-  }
-  return types;
-}
-
-const tree::Subprogram& profileOf(const tree::Call& call) {
-  return call.dispatches ? *call.callee.subprogram : call.callee.subprogram->implementation();
-}
-
-// The variable behind any view conversions.
-const tree::Expr& variableOf(const tree::Expr& actual) {
-  const auto* conversion = dyn_cast<tree::Conversion>(&actual);
-  return conversion != nullptr ? variableOf(*conversion->operand) : actual;
-}
-
-Value* passByCopy(Emitter& e, const tree::Object& parameter, const tree::Expr& actual, Arguments& arguments) {
-  const tree::Subtype& formal = *parameter.subtype;
-  const Place variable = place(e, variableOf(actual));
-  const Place copy{e.slotFor(elementaryType(e, formal.shape())), &formal};
-  llvm::Type* type = elementaryType(e, formal.shape());
-  // Of `out` parameters, only access values and scalars with a Default_Value are copied in (RM 6.4.1(12-15)).
-  const bool isCopiedIn = !formal.shape().isScalar() || formal.type->defaultValue != nullptr;
-  Value* value = llvm::Constant::getNullValue(type);
-  if (parameter.mode == Mode::kInOut) {
-    value = convertScalar(e, convertScalar(e, load(e, variable), *variable.subtype, *actual.subtype, actual.span),
-                          *actual.subtype, formal, actual.span);
-  } else if (isCopiedIn && elementaryType(e, variable.shape()) == type) {
-    value = load(e, variable);
-  }
-  store(e, copy, value);
-  arguments.copyBacks.push_back({&actual, variable, copy});
-  return copy.address;
-}
-
-// A formal that is not atomic does (RM C.6(19)), unless its type is passed by reference.
-bool takesCopyOfAtomic(const tree::Object& parameter) {
-  const tree::Type& type = *parameter.subtype->type;
-  return !type.isAtomic && !parameter.isAliased && !type.shape().definer->isTagged && type.specific == nullptr &&
-         !type.isLimited() && !type.needsFinalization();
-}
-
-Values pass(Emitter& e, const tree::Object& parameter, const tree::Expr& actual, Arguments& arguments) {
-  const tree::Subtype& formal = *parameter.subtype;
-  if (isPassedByValue(parameter)) return {scalarAs(e, actual, formal)};
-  if (formal.shape().isElementary())
-    return {parameter.isAliased ? place(e, actual).address : passByCopy(e, parameter, actual, arguments)};
-  Place passed = placeAs(e, actual, formal);
-  if (isAtomicWord(e, passed) && takesCopyOfAtomic(parameter)) {
-    const Place variable = std::exchange(passed, readWhole(e, passed));
-    if (parameter.mode != Mode::kIn) arguments.copyBacks.push_back({&actual, variable, passed});
-  }
-  if (parameter.mode != Mode::kIn && actual.subtype->hasPredicates())
-    arguments.changedInPlace.emplace_back(&actual, passed);
-  Values values{passed.address};
-  if (formal.isUnconstrainedArray()) {
-    for (const Bounds& bounds : passed.bounds) values.append({bounds.low, bounds.high});
-  }
-  if (passesConstrained(parameter)) values.push_back(isConstrained(e, passed));
-  return values;
-}
-
-// It excludes null whether it says so or not (RM 3.10).
-bool isControllingAccess(const tree::Call& call, const tree::Object& parameter) {
-  const tree::Shape& shape = parameter.subtype->shape();
-  return shape.isAnonymous && shape.designated != nullptr && shape.designated->type == profileOf(call).controllingType;
-}
-
-void noteControllingOperand(Emitter& e, Value* object, Span span, Arguments& arguments) {
-  if (arguments.controllingObject == nullptr) {
-    arguments.controllingObject = object;
-  } else {
-    require(e, e.builder.CreateICmpEQ(e.loadPointer(object), e.loadPointer(arguments.controllingObject)),
-            abi::Check::kTag, span);
-  }
-}
-
-bool controlsDispatch(const tree::Call& call, const tree::Object& parameter, const tree::Expr& actual) {
-  const auto designatedOrOwn = [](const tree::Subtype& subtype) {
-    return subtype.shape().designated != nullptr ? subtype.shape().designated->type : subtype.type;
-  };
-  return call.dispatches && designatedOrOwn(*parameter.subtype) == call.callee.subprogram->controllingType &&
-         designatedOrOwn(*actual.subtype)->specific != nullptr;
-}
 
 Closure closureOf(Emitter& e, const tree::Call& call, const Arguments& arguments) {
   const tree::Subprogram& subprogram = profileOf(call);
   if (call.dispatches)
     return dispatch(e, arguments.controllingObject, {&subprogram, Facet::kCode}, *subprogram.controllingType);
-  if (call.callee.access == nullptr) return {functionFor(e, subprogram), e.linkTo(subprogram.enclosing)};
+  if (call.callee.access == nullptr) return {functionFor(e, subprogram), linkTo(e, subprogram.enclosing)};
   Value* access = scalar(e, *call.callee.access);
   const Closure closure{e.builder.CreateExtractValue(access, 0), e.builder.CreateExtractValue(access, 1)};
   require(e, e.builder.CreateIsNotNull(closure.code), abi::Check::kAccess, call.span);
@@ -208,106 +125,9 @@ Place constructInPlace(Emitter& e, const Target& target, const tree::Call& call,
 
 }  // namespace
 
-ResultMode resultModeOf(const tree::Subprogram& subprogram) {
-  const tree::Subtype* result = subprogram.result;
-  if (result == nullptr) return ResultMode::kNone;
-  if (result->shape().isElementary()) return ResultMode::kInRegister;
-  // An overriding function returns a larger type than the one it overrides, so the caller cannot provide the storage.
-  return result->isIndefinite() || result->shape().definer->isTagged ? ResultMode::kOnSecondary : ResultMode::kInPlace;
-}
-
-bool resultTakesParentage(const tree::Subprogram& subprogram) {
-  if (subprogram.result == nullptr) return false;
-  const tree::Type& type = *subprogram.result->type;
-  return type.mayContainTasks() || (type.shape().definer->isTagged && type.isLimited());
-}
-
-bool isProtectedSubprogram(const tree::Subprogram& subprogram) {
-  return subprogram.concurrentType != nullptr &&
-         (subprogram.role == tree::Role::kProcedure || subprogram.role == tree::Role::kFunction);
-}
-
-llvm::FunctionType* signatureOf(Emitter& e, const tree::Subprogram& subprogram, bool withProtectedObject) {
-  const ResultMode mode = resultModeOf(subprogram);
-  llvm::SmallVector<llvm::Type*> types(2 + (withProtectedObject ? 1 : 0) + (mode == ResultMode::kInPlace ? 1 : 0) +
-                                           (resultTakesParentage(subprogram) ? 3 : 0),
-                                       e.pointerType);
-  types.append(parameterTypes(e, subprogram.parameters));
-  if (takesDestiny(e, subprogram)) types.push_back(e.pointerType);
-  llvm::Type* returned = e.statusType;
-  if (mode == ResultMode::kInRegister)
-    returned = llvm::StructType::get(elementaryType(e, subprogram.result->shape()), e.statusType);
-  if (mode == ResultMode::kOnSecondary) returned = llvm::StructType::get(e.pointerType, e.statusType);
-  return llvm::FunctionType::get(returned, types, false);
-}
-
-llvm::StructType* parameterBlockOf(Emitter& e, llvm::ArrayRef<const tree::Object*> parameters) {
-  return llvm::StructType::get(e.module.getContext(), parameterTypes(e, parameters));
-}
-
-void bindParameters(Emitter& e, llvm::ArrayRef<const tree::Object*> parameters, llvm::ArrayRef<Value*> values) {
-  const auto* next = values.begin();
-  for (const tree::Object* parameter : parameters) {
-    if (isPassedByValue(*parameter)) {
-      if (isCallSite(parameter->initial) && e.now.subprogram != nullptr &&
-          llvm::is_contained(e.now.subprogram->parameters, parameter)) {
-        e.now.callSite = *next;
-      }
-      e.remember({parameter, Facet::kValue}, *next++);
-      continue;
-    }
-    Place place = placeAt(e, *next++, *parameter->subtype);
-    if (parameter->subtype->isUnconstrainedArray()) {
-      for (std::size_t i = 0; i < place.shape().indexes.size(); ++i, next += 2)
-        place.bounds.push_back({next[0], next[1]});
-    }
-    if (passesConstrained(*parameter)) place.isConstrained = *next++;
-    if (parameter->mode == Mode::kIn && place.type().isMutable()) place.isConstrained = e.builder.getTrue();
-    e.rememberPlace(parameter, place);
-  }
-}
-
-Arguments evaluateArguments(Emitter& e, const tree::Call& call) {
-  const std::vector<const tree::Object*>& parameters = profileOf(call).parameters;
-  const Destiny ofActuals(e, nullptr);
-  Arguments arguments;
-  if (call.takesTagFromContext) arguments.controllingObject = e.now.controllingObject;
-  std::vector<Values> passed(parameters.size());
-  // Those that take their tag from the others come last.
-  for (const bool isLate : {false, true}) {
-    for (const auto& [parameter, actual, values] : llvm::zip_equal(parameters, call.arguments, passed)) {
-      if ((isa<tree::Call>(actual) && cast<tree::Call>(actual)->takesTagFromContext) != isLate) continue;
-      const llvm::SaveAndRestore controlling(e.now.controllingObject, arguments.controllingObject);
-      values = isCallSite(actual) ? Values{e.site(call.span)} : pass(e, *parameter, *actual, arguments);
-      if (isControllingAccess(call, *parameter))
-        require(e, e.builder.CreateIsNotNull(values.front()), abi::Check::kAccess, actual->span);
-      if (controlsDispatch(call, *parameter, *actual))
-        noteControllingOperand(e, values.front(), actual->span, arguments);
-    }
-  }
-  for (const Values& values : passed) arguments.values.append(values);
-  return arguments;
-}
-
-void copyBack(Emitter& e, const Arguments& arguments) {
-  for (const auto& [actual, variable, copy] : arguments.copyBacks) {
-    if (copy.shape().isElementary()) {
-      store(e, variable, convertScalar(e, load(e, copy), *copy.subtype, *variable.subtype, actual->span));
-    } else {
-      copyBytes(e, variable, copy, sizeOf(e, copy));
-    }
-  }
-  for (const auto& [actual, variable] : arguments.changedInPlace)
-    checkPredicates(e, variable, *actual->subtype, actual->span);
-}
-
-Value* statusOf(Emitter& e, Value* returned) {
-  return returned->getType()->isStructTy() ? e.builder.CreateExtractValue(returned, 1) : returned;
-}
-
 Value* invoke(Emitter& e, const tree::Call& call, const Place* protectedObject, const Arguments& arguments,
               Values hidden) {
-  ++e.callsLowered;
+  noteCall(e);
   const Closure closure = closureOf(e, call, arguments);
   Values all{e.self(), closure.link};
   if (protectedObject != nullptr) all.push_back(protectedObject->address);
@@ -319,7 +139,7 @@ Value* invoke(Emitter& e, const tree::Call& call, const Place* protectedObject, 
   const auto makeCall = [&] {
     llvm::CallInst* made =
         e.builder.CreateCall(signatureOf(e, profileOf(call), protectedObject != nullptr), closure.code, all);
-    if (!e.isInLibrary(call.span)) e.ownCalls.insert({made, call.span});
+    noteOwnCall(e, made, call.span);
     return made;
   };
   Value* returned = nullptr;
@@ -331,31 +151,6 @@ Value* invoke(Emitter& e, const tree::Call& call, const Place* protectedObject, 
     propagateFailure(e, statusOf(e, returned));
   }
   return returned->getType()->isStructTy() ? e.builder.CreateExtractValue(returned, 0) : nullptr;
-}
-
-// An abort that was deferred takes effect at the end of the action, when the result has been made.
-Value* callUnderLock(Emitter& e, Value* header, const tree::Subprogram& called, Value* storage, Span span,
-                     llvm::function_ref<Value*()> call) {
-  Value* returned = nullptr;
-  if (called.result == nullptr || !called.result->type->needsFinalization()) {
-    inProtectedAction(e, header, called, span, [&] { return statusOf(e, returned = call()); });
-    return returned;
-  }
-  Value* made = e.slotFor(e.pointerType);
-  e.storeAt(made, 0, e.null());
-  const auto callAndNote = [&] {
-    returned = call();
-    Value* status = statusOf(e, returned);
-    Value* address = returned->getType()->isStructTy() ? e.builder.CreateExtractValue(returned, 0) : storage;
-    e.storeAt(made, 0, e.builder.CreateSelect(e.builder.CreateIsNull(status), address, e.null()));
-    return status;
-  };
-  const auto discardIfMade = [&] {
-    Value* address = e.loadPointer(made);
-    e.when(e.builder.CreateIsNotNull(address), [&] { discard(e, designatedPlace(e, address, *called.result)); });
-  };
-  undoingOnFailure(e, [&] { inProtectedAction(e, header, called, span, callAndNote); }, discardIfMade);
-  return returned;
 }
 
 Value* callElementary(Emitter& e, const tree::Call& call) { return callWith(e, call, {}); }
@@ -371,8 +166,8 @@ Place constructFromCall(Emitter& e, const Target& target, const tree::Call& call
 }
 
 Value* callDirectly(Emitter& e, const tree::Subprogram& subprogram, llvm::ArrayRef<Value*> arguments) {
-  ++e.callsLowered;
-  Values all{e.self(), e.linkTo(subprogram.enclosing)};
+  noteCall(e);
+  Values all{e.self(), linkTo(e, subprogram.enclosing)};
   llvm::append_range(all, arguments);
   return e.builder.CreateCall(functionFor(e, subprogram), all);
 }
@@ -382,7 +177,7 @@ Value* subprogramAccess(Emitter& e, const tree::SubprogramAccess& access) {
   const Closure closure =
       access.callee.target != nullptr
           ? Closure{lockingFunction(e, subprogram), protectedHeader(e, place(e, *access.callee.target))}
-          : Closure{functionFor(e, subprogram), e.linkTo(subprogram.enclosing)};
+          : Closure{functionFor(e, subprogram), linkTo(e, subprogram.enclosing)};
   Value* pair = llvm::PoisonValue::get(llvm::StructType::get(e.pointerType, e.pointerType));
   return e.builder.CreateInsertValue(e.builder.CreateInsertValue(pair, closure.code, 0), closure.link, 1);
 }

@@ -1,12 +1,16 @@
-// The server's side: accept statements, selective accepts, and serving a call (RM 9.5.2, 9.7.1).
-//
-//   select                               alternatives = {Open ? Put : closed}
-//      when Open => accept Put do        switch pada_accept (alternatives, kOrTerminate, &rendezvous)
-//         ... end Put; After;              0:         pada_accept_end (the body's status); After
-//   or terminate;                          otherwise: propagate
-//   end select;
-#include "codegen/lowering/lowering.h"
-#include "codegen/lowering/reports/debug_info.h"
+#include "codegen/lowering/tasking/accepts.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/reports/sites.h"
+#include "codegen/lowering/statements/exceptions.h"
+#include "codegen/lowering/statements/statements.h"
+#include "codegen/lowering/tasking/delays.h"
+#include "codegen/lowering/tasking/entry_targets.h"
+#include "codegen/lowering/tasking/serving.h"
 
 namespace pada::lowering {
 namespace {
@@ -30,7 +34,7 @@ class Offer {
 
   Value* await(Value* rendezvous, Span span) {
     return PADA_RUNTIME(e_, pada_accept, e_.self(), accepts_, e_.builder.getInt32(acceptCount_), read(wait_),
-                        read(time_), rendezvous, e_.site(span));
+                        read(time_), rendezvous, site(e_, span));
   }
   Value* earliestDelay() { return read(earliestDelay_); }
 
@@ -90,48 +94,13 @@ class Offer {
 void lowerAcceptBody(Emitter& e, const tree::Accept& accept, const tree::HandledStatements& body, Value* rendezvous,
                      Span span) {
   // Accept statements for one entry do not nest, so its latest caller is the present one.
-  e.remember({accept.entry.subprogram, Facet::kCaller}, e.loadPointer(rendezvous, offsetof(abi::Rendezvous, caller)));
+  remember(e, {accept.entry.subprogram, Facet::kCaller}, e.loadPointer(rendezvous, offsetof(abi::Rendezvous, caller)));
   Value* parameters = e.loadPointer(rendezvous, offsetof(abi::Rendezvous, parameters));
   Value* status = serveCall(e, accept.parameters, parameters, [&] { lowerHandled(e, body, nullptr, span); });
   propagateFailure(e, PADA_RUNTIME(e, pada_accept_end, e.self(), status));
 }
 
 }  // namespace
-
-Value* serveCall(Emitter& e, llvm::ArrayRef<const tree::Object*> formals, Value* parameters,
-                 llvm::function_ref<void()> body) {
-  auto& b = e.builder;
-  llvm::StructType* type = parameterBlockOf(e, formals);
-  Values values;
-  for (unsigned i = 0; i < type->getNumElements(); ++i)
-    values.push_back(e.loadAt(type->getElementType(i), b.CreateStructGEP(type, parameters, i)));
-  bindParameters(e, formals, values);
-  for (const tree::Object* formal : formals) noteObject(e, *formal);
-
-  const RequeueExit requeue{newDestination(e, "requeue"), e.slot(sizeof(abi::EntryTarget)), e.slotFor(e.statusType),
-                            e.slotFor(e.pointerType), parameters};
-  const Destination* done = newDestination(e, "done");
-  const RequeueExit* outerRequeue = std::exchange(e.now.requeue, &requeue);
-  const Destination* outerReturn = std::exchange(e.now.returning, done);
-  BasicBlock* raised = catching(e, body);
-  e.now.requeue = outerRequeue;
-  e.now.returning = outerReturn;
-
-  BasicBlock* ended = e.block("ended");
-  e.continueAt(done->block);
-  b.CreateBr(ended);
-  b.SetInsertPoint(raised);
-  b.CreateBr(ended);
-  b.SetInsertPoint(requeue.destination->block);
-  PADA_RUNTIME(e, pada_requeue, e.self(), requeue.target, b.CreateLoad(e.statusType, requeue.withAbort),
-               e.loadPointer(requeue.site));
-  e.continueAt(ended);
-  llvm::PHINode* status = b.CreatePHI(e.statusType, 3);
-  status->addIncoming(e.code(abi::Status::kNormal), done->block);
-  status->addIncoming(e.code(abi::Status::kPropagating), raised);
-  status->addIncoming(e.code(abi::Status::kRequeued), requeue.destination->block);
-  return status;
-}
 
 void lowerSelectiveAccept(Emitter& e, const tree::SelectiveAccept& statement) {
   auto& b = e.builder;

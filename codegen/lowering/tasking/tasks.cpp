@@ -1,5 +1,17 @@
-// Creating and aborting tasks (RM 9.1, 9.8).
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/tasking/tasks.h"
+
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/emitter/stack_tests.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/reports/sites.h"
+#include "codegen/lowering/subprograms/bodies.h"
+#include "codegen/lowering/subprograms/elaboration_checks.h"
+#include "codegen/lowering/tasking/parentage.h"
+#include "codegen/lowering/types/discriminants.h"
+#include "codegen/lowering/types/layout.h"
+#include "codegen/lowering/types/representation.h"
 
 namespace pada::lowering {
 namespace {
@@ -40,17 +52,17 @@ void createTask(Emitter& e, const Place& object, const Parentage& parentage, Spa
   using abi::TaskRequest;
   const tree::Shape& shape = object.shape();
   const tree::Subprogram& body = *shape.taskBody;
-  ++e.callsLowered;
+  noteCall(e);
   Value* request = e.slot(sizeof(TaskRequest));
-  Value* isElaborated = e.recall({&body, Facet::kElaborated});
+  Value* isElaborated = elaborationFlag(e, body);
   e.storeAt(request, offsetof(TaskRequest, body), functionFor(e, body));
-  e.storeAt(request, offsetof(TaskRequest, link), e.linkTo(body.enclosing));
+  e.storeAt(request, offsetof(TaskRequest, link), linkTo(e, body.enclosing));
   e.storeAt(request, offsetof(TaskRequest, object), object.address);
   e.storeAt(request, offsetof(TaskRequest, master), parentage.master);
   e.storeAt(request, offsetof(TaskRequest, chain), parentage.chain);
   e.storeAt(request, offsetof(TaskRequest, name),
             storeName(e, request, namedByDiscriminants(e, parentage, object.type())));
-  e.storeAt(request, offsetof(TaskRequest, site), e.site(span));
+  e.storeAt(request, offsetof(TaskRequest, site), site(e, span));
   e.storeAt(request, offsetof(TaskRequest, bodyIsElaborated), isElaborated != nullptr ? isElaborated : e.null());
   e.storeAt(request, offsetof(TaskRequest, queueCount), queuesBefore(e, object.type(), nullptr));
   e.storeAt(request, offsetof(TaskRequest, storageSize),
@@ -65,14 +77,6 @@ void createTask(Emitter& e, const Place& object, const Parentage& parentage, Spa
 
 Value* taskOf(Emitter& e, const Place& object) {
   return e.loadPointer(object.address, concurrentHeaderOffset(object.type()));
-}
-
-void lowerAbort(Emitter& e, const tree::Abort& statement) {
-  Value* tasks = e.slot(statement.tasks.size() * sizeof(void*));
-  for (std::size_t i = 0; i < statement.tasks.size(); ++i)
-    e.storeAt(tasks, i * sizeof(void*), taskOf(e, place(e, *statement.tasks[i])));
-  Value* count = e.builder.getInt32(static_cast<std::uint32_t>(statement.tasks.size()));
-  propagateFailure(e, PADA_RUNTIME(e, pada_tasks_abort, e.self(), tasks, count, e.site(statement.span)));
 }
 
 }  // namespace pada::lowering

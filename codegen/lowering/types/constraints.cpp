@@ -1,5 +1,16 @@
-// The values of constraints and discriminants: evaluated when a subtype is elaborated, recalled wherever it is used.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/types/constraints.h"
+
+#include "codegen/lowering/emitter/checks.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/expressions/conversions.h"
+#include "codegen/lowering/expressions/expressions.h"
+#include "codegen/lowering/expressions/operators.h"
+#include "codegen/lowering/objects/object_declarations.h"
+#include "codegen/lowering/types/bounds.h"
+#include "codegen/lowering/types/discriminants.h"
+#include "codegen/lowering/types/representation.h"
+#include "frontend/diagnostics/internal_error.h"
 
 namespace pada::lowering {
 namespace {
@@ -13,30 +24,21 @@ bool isPerObject(const tree::Expr& expr) {
           attribute->id == tree::AttributeId::kAccess);
 }
 
-Bounds extentOf(Emitter& e, const tree::Component& discriminant) {
-  ++e.discriminantReads;
-  for (const auto& [bound, extent] : llvm::reverse(e.now.discriminants)) {
-    if (bound == &discriminant) return extent;
-  }
-  if (discriminant.renamedDiscriminant != nullptr) return extentOf(e, *discriminant.renamedDiscriminant);
-  internalError(discriminant.span, "a discriminant is read outside any object");
-}
-
 // The least and greatest that a bound or discriminant value can be. They differ only while a maximum size is sought.
 Bounds extentOf(Emitter& e, const tree::Expr& expr) {
-  if (const auto* name = dyn_cast<tree::DiscriminantName>(&expr)) return extentOf(e, *name->discriminant);
+  if (const auto* name = dyn_cast<tree::DiscriminantName>(&expr)) return discriminantExtent(e, *name->discriminant);
   Value* value = nullptr;
   if (isa<tree::Literal>(expr)) {
     value = literalValue(e, cast<tree::Literal>(expr).value, expr.shape());
   } else if (!isPerObject(expr)) {
-    value = e.recall({&expr, Facet::kValue});
+    value = recall(e, {&expr, Facet::kValue});
     if (value == nullptr) internalError(expr.span, "a constraint is used before it is elaborated");
   } else if (const auto* conversion = dyn_cast<tree::Conversion>(&expr)) {
     return extentOf(e, *conversion->operand);
   } else {
     // Sizes are sought with no current instance, and no size depends on an access discriminant.
     const tree::Type& instance = cast<tree::Attribute>(expr).prefix->type();
-    value = e.recallAll({&instance.shape(), Facet::kPlace}) ? scalar(e, expr) : e.null();
+    value = recallAll(e, {&instance.shape(), Facet::kPlace}) ? scalar(e, expr) : e.null();
   }
   return {value, value};
 }
@@ -44,7 +46,7 @@ Bounds extentOf(Emitter& e, const tree::Expr& expr) {
 void evaluateOnce(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype) {
   if (isPerObject(expr)) return;
   Value* value = scalarAs(e, expr, subtype);
-  if (!isa<tree::Literal>(expr)) e.remember({&expr, Facet::kValue}, value);
+  if (!isa<tree::Literal>(expr)) remember(e, {&expr, Facet::kValue}, value);
 }
 
 void checkRangeIsCompatible(Emitter& e, const tree::Subtype& subtype) {
@@ -64,10 +66,6 @@ const tree::Subtype& constrainedSubtype(const tree::Subtype& subtype) {
 }
 
 }  // namespace
-
-void bindDiscriminant(Emitter& e, const tree::Component& discriminant, Value* value) {
-  e.now.discriminants.emplace_back(&discriminant, Bounds{value, value});
-}
 
 void bindParentConstraint(Emitter& e, const tree::Type& type) {
   const tree::Subtype* parent = type.discriminantOwner().parentSubtype;
@@ -96,31 +94,9 @@ void bindConstraint(Emitter& e, const tree::Subtype& subtype) {
     } else {
       extent.low = extent.high = llvm::Constant::getNullValue(elementaryType(e, own.shape()));
     }
-    e.now.discriminants.emplace_back(discriminants[i], extent);
+    bindExtent(e, *discriminants[i], extent);
   }
   bindParentConstraint(e, type);
-}
-
-std::vector<const tree::Component*> storedDiscriminants(const tree::Type& type) {
-  const tree::Type& specific = type.specificType();
-  const tree::Type* parent = specific.extended();
-  auto stored = parent != nullptr ? storedDiscriminants(*parent) : std::vector<const tree::Component*>{};
-  llvm::append_range(stored, specific.shape().definer->ownDiscriminants);
-  return stored;
-}
-
-void bindStored(Emitter& e, const tree::Type& type, Value* address) {
-  for (const tree::Component* discriminant : storedDiscriminants(type)) {
-    bindDiscriminant(e, *discriminant, load(e, componentPlace(e, Place{address, type.base}, *discriminant)));
-  }
-}
-
-Value* discriminantValue(Emitter& e, const tree::Component& discriminant) { return extentOf(e, discriminant).low; }
-
-Value* isSelected(Emitter& e, const tree::Variant* variant) {
-  if (variant == nullptr) return e.builder.getTrue();
-  Value* here = isAmong(e, discriminantValue(e, *variant->discriminant), variant->choices);
-  return variant->enclosing != nullptr ? e.builder.CreateAnd(here, isSelected(e, variant->enclosing)) : here;
 }
 
 bool dependsOnObject(const tree::Subtype& subtype) {
@@ -165,13 +141,6 @@ void elaborateSubtype(Emitter& e, const tree::Subtype& subtype) {
                  *constrainedSubtype(subtype).type->discriminants()[i]->subtype->type->base);
   }
   if (!dependsOnObject(subtype)) checkConstraint(e, subtype);
-}
-
-Bounds commonRange(Emitter& e, Bounds left, Bounds right, bool isSigned) {
-  auto& b = e.builder;
-  const auto less = isSigned ? llvm::CmpInst::ICMP_SLT : llvm::CmpInst::ICMP_ULT;
-  return {b.CreateSelect(b.CreateICmp(less, left.low, right.low), right.low, left.low),
-          b.CreateSelect(b.CreateICmp(less, left.high, right.high), left.high, right.high)};
 }
 
 Bounds scalarRange(Emitter& e, const tree::Subtype& subtype) {

@@ -1,14 +1,39 @@
-// Tags and dispatching (RM 3.9).
-//
-//   object -> tag: {table, link} -> table: {name, column 0, column 1, ...}
-//
-// The whole program is known, so every dispatching operation, class test and helper that it uses gets one column,
-// the same in all tables. Interfaces then need no second tag, and an operation that nobody dispatches on is never
-// lowered. The link is the frame in which the type is declared.
-#include "codegen/lowering/lowering.h"
+#include "codegen/lowering/types/dispatching.h"
+
+#include <llvm/ADT/MapVector.h>
+
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/expressions/equality.h"
+#include "codegen/lowering/objects/finalization.h"
+#include "codegen/lowering/subprograms/bodies.h"
+#include "codegen/lowering/subprograms/convention.h"
+#include "codegen/lowering/tasking/entry_targets.h"
+#include "codegen/lowering/types/layout.h"
+#include "frontend/diagnostics/internal_error.h"
 
 namespace pada::lowering {
 namespace {
+
+struct DispatchColumn {
+  Key key;
+  const tree::Type* root;
+};
+
+struct DispatchTable {
+  llvm::GlobalVariable* placeholder = nullptr;
+  std::vector<llvm::Constant*> cells;
+};
+
+struct DispatchTables {
+  std::vector<DispatchColumn> columns;
+  llvm::MapVector<const tree::Type*, DispatchTable> byType;
+};
+
+struct TagContext {
+  Value* object = nullptr;
+};
 
 bool answersFor(const tree::Subprogram& primitive, const tree::Subprogram& operation) {
   return &primitive == &operation || llvm::any_of(primitive.ancestors, [&](const tree::Subprogram* ancestor) {
@@ -24,7 +49,7 @@ const tree::Subprogram& primitiveIn(const tree::Type& type, const tree::Subprogr
 }
 
 llvm::Constant* tableOf(Emitter& e, const tree::Type& type) {
-  DispatchTable& table = e.tables[&type];
+  DispatchTable& table = e.programState<DispatchTables>().byType[&type];
   if (table.placeholder == nullptr) table.placeholder = llvm::cast<llvm::GlobalVariable>(e.constantData(e.null()));
   return table.placeholder;
 }
@@ -35,13 +60,13 @@ llvm::Constant* operationCell(Emitter& e, const tree::Type& type, const tree::Su
   const tree::Subprogram& implementation = primitive.implementation();
   if (implementation.isAbstract) return e.null();
   llvm::Function* code = functionFor(e, implementation);
-  if (e.isSingleton(implementation.enclosing) || implementation.enclosing == type.enclosing) return code;
-  return e.function({&primitive, Facet::kDescriptor}, code->getFunctionType(), code->getName() + ".inherited",
-                    type.enclosing, [&e, &implementation, code] {
-                      Values arguments(llvm::make_pointer_range(e.frame->function->args()));
-                      arguments[1] = e.linkTo(implementation.enclosing);
-                      e.builder.CreateRet(e.builder.CreateCall(code, arguments));
-                    });
+  if (isSingleton(e, implementation.enclosing) || implementation.enclosing == type.enclosing) return code;
+  return defineFunction(e, {&primitive, Facet::kDescriptor}, code->getFunctionType(), code->getName() + ".inherited",
+                        type.enclosing, [&e, &implementation, code] {
+                          Values arguments(llvm::make_pointer_range(e.function()->args()));
+                          arguments[1] = linkTo(e, implementation.enclosing);
+                          e.builder.CreateRet(e.builder.CreateCall(code, arguments));
+                        });
 }
 
 // It has a status for the sake of a guard, which a type with thousands of components may need.
@@ -50,23 +75,23 @@ llvm::FunctionType* sizeFunctionType(Emitter& e) {
 }
 
 llvm::Constant* sizeCell(Emitter& e, const tree::Type& type) {
-  return e.function({&type, Facet::kSize}, sizeFunctionType(e), llvm::Twine(type.name) + ".size", type.enclosing,
-                    [&e, &type] {
-                      Value* size = sizeOf(e, Place{e.argument(2), type.base});
-                      llvm::Constant* succeeded = llvm::Constant::getNullValue(e.frame->function->getReturnType());
-                      e.builder.CreateRet(e.builder.CreateInsertValue(succeeded, size, 0));
-                    });
+  return defineFunction(e, {&type, Facet::kSize}, sizeFunctionType(e), llvm::Twine(type.name) + ".size", type.enclosing,
+                        [&e, &type] {
+                          Value* size = sizeOf(e, Place{e.argument(2), type.base});
+                          llvm::Constant* succeeded = llvm::Constant::getNullValue(e.function()->getReturnType());
+                          e.builder.CreateRet(e.builder.CreateInsertValue(succeeded, size, 0));
+                        });
 }
 
 llvm::Constant* equalityCell(Emitter& e, const tree::Type& type) {
-  return e.function({&type, Facet::kEquality}, e.helperType(llvm::StructType::get(e.statusType, e.statusType), 4),
-                    llvm::Twine(type.name) + ".equal", type.enclosing, [&e, &type] {
-                      writeFunction(e, type.span, [&] {
-                        return e.builder.CreateZExt(
-                            areEqual(e, Place{e.argument(2), type.base}, Place{e.argument(3), type.base}),
-                            e.statusType);
-                      });
-                    });
+  return defineFunction(
+      e, {&type, Facet::kEquality}, e.helperType(llvm::StructType::get(e.statusType, e.statusType), 4),
+      llvm::Twine(type.name) + ".equal", type.enclosing, [&e, &type] {
+        writeFunction(e, type.span, [&] {
+          return e.builder.CreateZExt(areEqual(e, Place{e.argument(2), type.base}, Place{e.argument(3), type.base}),
+                                      e.statusType);
+        });
+      });
 }
 
 llvm::Constant* cellFor(Emitter& e, const tree::Type& type, const DispatchColumn& column) {
@@ -93,25 +118,23 @@ const tree::Subprogram& implementationIn(const tree::Type& type, const tree::Sub
 }
 
 void elaborateTag(Emitter& e, const tree::Type& type) {
-  if (e.isSingleton(type.enclosing)) return;
+  if (isSingleton(e, type.enclosing)) return;
   Value* tag = e.slot(2 * sizeof(void*));
   e.storeAt(tag, 0, tableOf(e, type));
-  e.storeAt(tag, sizeof(void*), e.linkTo(type.enclosing));
-  e.remember({&type, Facet::kTag}, tag);
+  e.storeAt(tag, sizeof(void*), linkTo(e, type.enclosing));
+  remember(e, {&type, Facet::kTag}, tag);
 }
 
 Value* tagOf(Emitter& e, const tree::Type& type) {
   const tree::Type& definer = *type.shape().definer;
-  if (!e.isSingleton(definer.enclosing)) return e.recall({&definer, Facet::kTag});
-  llvm::Constant*& tag = e.constants[{&definer, Facet::kTag}];
-  if (tag == nullptr) tag = e.constantRecord({tableOf(e, definer), e.null()});
-  return tag;
+  if (!isSingleton(e, definer.enclosing)) return recall(e, {&definer, Facet::kTag});
+  return e.constantFor({&definer, Facet::kTag}, [&] { return e.constantRecord({tableOf(e, definer), e.null()}); });
 }
 
 Closure dispatch(Emitter& e, Value* object, Key key, const tree::Type& root) {
-  const auto column =
-      static_cast<std::size_t>(std::ranges::find(e.columns, key, &DispatchColumn::key) - e.columns.begin());
-  if (column == e.columns.size()) e.columns.push_back({key, &root});
+  std::vector<DispatchColumn>& columns = e.programState<DispatchTables>().columns;
+  const auto column = static_cast<std::size_t>(std::ranges::find(columns, key, &DispatchColumn::key) - columns.begin());
+  if (column == columns.size()) columns.push_back({key, &root});
   Value* tag = e.loadPointer(object);
   return {e.loadPointer(e.loadPointer(tag), (column + 1) * sizeof(void*)), e.loadPointer(tag, sizeof(void*))};
 }
@@ -129,16 +152,17 @@ Value* classWideSize(Emitter& e, const Place& place) {
 }
 
 void fillDispatchTables(Emitter& e) {
-  for (auto& [type, table] : e.tables) {
-    while (table.cells.size() < e.columns.size()) {
-      table.cells.push_back(cellFor(e, *type, e.columns[table.cells.size()]));
+  const std::vector<DispatchColumn>& columns = e.programState<DispatchTables>().columns;
+  for (auto& [type, table] : e.programState<DispatchTables>().byType) {
+    while (table.cells.size() < columns.size()) {
+      table.cells.push_back(cellFor(e, *type, columns[table.cells.size()]));
     }
   }
 }
 
 void finishDispatchTables(Emitter& e) {
   std::vector<std::pair<llvm::GlobalVariable*, llvm::Constant*>> finished;
-  for (auto& [type, table] : e.tables) {
+  for (auto& [type, table] : e.programState<DispatchTables>().byType) {
     table.cells.insert(table.cells.begin(), e.text(type->expandedName));
     finished.emplace_back(table.placeholder, e.constantRecord(table.cells));
   }
@@ -147,5 +171,7 @@ void finishDispatchTables(Emitter& e) {
     placeholder->eraseFromParent();
   }
 }
+
+Value*& tagContext(Emitter& e) { return e.functionState<TagContext>().object; }
 
 }  // namespace pada::lowering

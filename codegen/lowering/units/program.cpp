@@ -1,8 +1,17 @@
 // The whole program (RM 10.2): the environment task elaborates the library items in order, then calls the main one.
 #include "codegen/lower.h"
-#include "codegen/lowering/lowering.h"
-#include "codegen/lowering/reports/annotator.h"
+#include "codegen/lowering/emitter/emitter.h"
+#include "codegen/lowering/emitter/frames.h"
+#include "codegen/lowering/emitter/scopes.h"
+#include "codegen/lowering/emitter/stack_tests.h"
+#include "codegen/lowering/objects/collections.h"
 #include "codegen/lowering/reports/debug_info.h"
+#include "codegen/lowering/reports/library_callers.h"
+#include "codegen/lowering/subprograms/bodies.h"
+#include "codegen/lowering/subprograms/calls.h"
+#include "codegen/lowering/tasking/activation.h"
+#include "codegen/lowering/types/dispatching.h"
+#include "codegen/lowering/units/declarations.h"
 
 namespace pada::lowering {
 namespace {
@@ -12,7 +21,7 @@ Value* elaborateAndRun(Emitter& e) {
   inScope(e, Scope::Kind::kLibrary, [&] {
     Scope& library = innermostScope(e);
     library.master = e.argument(1);
-    e.remember({&e.program, Facet::kMaster}, library.master);
+    remember(e, {&e.program, Facet::kMaster}, library.master);
     for (const tree::Stmt* item : e.program.libraryItems) {
       lowerDeclarations(e, {item});
       if (library.chain != nullptr) activateTasks(e, std::exchange(library.chain, nullptr), item->span);
@@ -41,13 +50,13 @@ void writeEntryPoint(Emitter& e, llvm::Function* environment) {
 void lowerProgram(Emitter& e) {
   surveyAnonymousAllocators(e);
   llvm::Function* environment =
-      e.function({&e.program, Facet::kCode}, e.helperType(e.statusType, 2), "environment", nullptr, [&e] {
-        e.becomeFrameOf(nullptr);
+      defineFunction(e, {&e.program, Facet::kCode}, e.helperType(e.statusType, 2), "environment", nullptr, [&e] {
+        becomeFrameOf(e, nullptr);
         e.frame->isSingleton = true;
         writeFunction(e, e.program.main->span, [&] { return elaborateAndRun(e); });
       });
   if (e.annotator != nullptr) environment->addFnAttr(codegen::kEnvironmentAttribute);
-  while (e.writePendingFunctions()) fillDispatchTables(e);
+  while (writePendingFunctions(e)) fillDispatchTables(e);
   finishDispatchTables(e);
   if (e.annotator == nullptr) noteLibraryCallers(e);
   e.builder.SetCurrentDebugLocation({});
@@ -61,8 +70,7 @@ void lowerProgram(Emitter& e) {
 
 void pada::codegen::lower(const tree::Program& program, llvm::Module& module, Diagnostics& diagnostics,
                           LoweringOptions options) {
-  lowering::Emitter e(program, module, diagnostics);
-  e.options = options;
+  lowering::Emitter e(program, module, diagnostics, options);
   std::optional<lowering::Annotator> annotator;
   if (options.annotations != nullptr) e.annotator = &annotator.emplace(e, *options.annotations);
   std::optional<lowering::DebugInfo> debugInfo;
