@@ -64,9 +64,9 @@ class StackNeeds {
     StackNeed below;
     for (const llvm::Function* callee : calleesOf(function)) {
       const StackNeed need = of(callee);
-      below = {std::max(below.bytes, need.bytes), below.servesQueues || need.servesQueues};
+      below = {.bytes = std::max(below.bytes, need.bytes), .servesQueues = below.servesQueues || need.servesQueues};
     }
-    return {sizes_.lookup(&function) + below.bytes, below.servesQueues};
+    return {.bytes = sizes_.lookup(&function) + below.bytes, .servesQueues = below.servesQueues};
   }
 
   const FrameSizes& sizes_;

@@ -5,6 +5,16 @@
 #include "codegen/lowering/emitter/frames.h"
 
 namespace pada::lowering {
+namespace {
+
+// Larger objects, protected ones among them, start a cache line of their own.
+llvm::Align alignmentOfGlobal(std::uint64_t size) {
+  constexpr std::uint64_t kCacheLine = 64;
+  if (size >= kCacheLine) return llvm::Align(kCacheLine);
+  return llvm::Align(size > 8 ? kObjectAlignment : 8);
+}
+
+}  // namespace
 
 Emitter::Emitter(const tree::Program& lowered, llvm::Module& into, Diagnostics& reports,
                  codegen::LoweringOptions chosen)
@@ -52,8 +62,7 @@ Value* Emitter::global(std::uint64_t size) {
                          : llvm::ArrayType::get(statusType, std::max<std::uint64_t>(size, 1));
   auto* variable = new llvm::GlobalVariable(module, type, false, llvm::GlobalValue::InternalLinkage,
                                             llvm::Constant::getNullValue(type), "ada.object");
-  // Larger objects, protected ones among them, start a cache line of their own.
-  variable->setAlignment(llvm::Align(size >= 64 ? 64 : size > 8 ? kObjectAlignment : 8));
+  variable->setAlignment(alignmentOfGlobal(size));
   return variable;
 }
 

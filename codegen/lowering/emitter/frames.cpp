@@ -99,7 +99,7 @@ llvm::Function* defineFunction(Emitter& e, Key key, llvm::FunctionType* type, co
     // The dot keeps Ada names apart from those that a program imports from C.
     auto* created = llvm::Function::Create(type, llvm::Function::InternalLinkage, "ada." + name, e.module);
     created->setDoesNotThrow();
-    functionsOf(e).pending.push_back({created, enclosing, std::move(writeBody)});
+    functionsOf(e).pending.push_back({.function = created, .enclosing = enclosing, .writeBody = std::move(writeBody)});
     return created;
   }));
 }
@@ -168,7 +168,9 @@ Place recallPlace(Emitter& e, const void* node, const tree::Subtype& subtype, Sp
   if (!values) {
     // Only a deferred constant can be named before it exists, and only evaluating the name is wrong (RM 7.4).
     e.diagnostics.error("early-evaluation", span, "'{}' is evaluated before its full declaration", span.text());
-    return {e.null(), &subtype, BoundsList(subtype.shape().indexes.size(), {e.wide(1), e.wide(0)})};
+    return {.address = e.null(),
+            .subtype = &subtype,
+            .bounds = BoundsList(subtype.shape().indexes.size(), {e.wide(1), e.wide(0)})};
   }
   Place place{values->front(), &subtype};
   for (std::size_t i = 1; i + 1 < values->size(); i += 2) place.bounds.push_back({(*values)[i], (*values)[i + 1]});

@@ -135,7 +135,8 @@ void markSecondary(Emitter& e) {
 }
 
 Destination* newDestination(Emitter& e, const char* name) {
-  return &e.functionState<Scopes>().destinations.emplace_back(Destination{e.block(name), openScopes(e).size()});
+  return &e.functionState<Scopes>().destinations.emplace_back(
+      Destination{.block = e.block(name), .depth = openScopes(e).size()});
 }
 
 void jump(Emitter& e, const Destination& destination) {

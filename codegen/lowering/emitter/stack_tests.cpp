@@ -70,7 +70,8 @@ void dropStackTest(Frame& frame) {
   frame.stackTest->replaceAllUsesWith(llvm::ConstantInt::getFalse(frame.stackTest->getContext()));
   // The optimiser would keep the atomic load.
   auto* limit = llvm::cast<llvm::Instruction>(frame.stackTest->getOperand(1));
-  std::exchange(frame.stackTest, nullptr)->eraseFromParent();
+  frame.stackTest->eraseFromParent();
+  frame.stackTest = nullptr;
   limit->eraseFromParent();
 }
 
@@ -101,7 +102,7 @@ void keepNeededStackTests(Emitter& e) {
           function.addFnAttr("disable-tail-calls", "true");
           continue;
         }
-        untested[&function] = {needed, below.servesQueues};
+        untested[&function] = {.bytes = needed, .servesQueues = below.servesQueues};
         dropStackTest(*frame);
       }
       // An entry body that ends a protected action on another object runs that one's entry bodies, and so on.

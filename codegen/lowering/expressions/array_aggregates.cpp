@@ -47,6 +47,12 @@ Bounds positionalBounds(Emitter& e, std::size_t count, const tree::Subtype& inde
   return bounds;
 }
 
+Bounds coveringRange(Emitter& e, Bounds left, Bounds right) {
+  auto& b = e.builder;
+  return {b.CreateSelect(b.CreateICmpSLT(left.low, right.low), left.low, right.low),
+          b.CreateSelect(b.CreateICmpSGT(left.high, right.high), left.high, right.high)};
+}
+
 class ArrayBuilder {
  public:
   ArrayBuilder(Emitter& e, const Target& target) : e_(e), target_(target), shape_(target.subtype->shape()) {}
@@ -77,7 +83,6 @@ class ArrayBuilder {
   }
 
   Bounds boundsOf(const tree::Expr& expr, unsigned dimension) {
-    auto& b = e_.builder;
     const tree::Subtype& index = *shape_.indexes[dimension];
     const Bounds* applicable = target_.bounds.empty() ? nullptr : &target_.bounds[dimension];
     if (const auto* literal = dyn_cast<tree::StringLiteral>(&expr)) {
@@ -91,9 +96,7 @@ class ArrayBuilder {
       for (const tree::Subtype* choice : named.choices) {
         elaborateAnonymous(e_, *choice);
         const Bounds range = discreteRange(e_, *choice);
-        own = !own ? range
-                   : Bounds{b.CreateSelect(b.CreateICmpSLT(range.low, own->low), range.low, own->low),
-                            b.CreateSelect(b.CreateICmpSGT(range.high, own->high), range.high, own->high)};
+        own = own ? coveringRange(e_, range, *own) : range;
       }
     }
     const Bounds limits = aggregate.hasOthers && applicable != nullptr ? *applicable : discreteRange(e_, index);
@@ -142,7 +145,11 @@ class ArrayBuilder {
       }
     };
     Value* next = bounds.low;
-    for (const tree::Expr* value : aggregate.positional) put(value, std::exchange(next, b.CreateAdd(next, e_.wide(1))));
+    for (const tree::Expr* value : aggregate.positional) {
+      Value* index = next;
+      next = b.CreateAdd(index, e_.wide(1));
+      put(value, index);
+    }
     BoundsList covered;
     for (const tree::ArrayAggregate::Named& named : aggregate.named) {
       for (const tree::Subtype* choice : named.choices) {
@@ -213,7 +220,7 @@ Place stringLiteralPlace(Emitter& e, const tree::StringLiteral& literal, llvm::A
   checkCharacters(e, literal, *shape.component);
   const Bounds bounds = positionalBounds(e, literal.positions.size(), *shape.indexes[0],
                                          applicable.empty() ? nullptr : applicable.data(), literal.span);
-  return {stringData(e, literal, shape.component->shape()), literal.subtype, {bounds}};
+  return {.address = stringData(e, literal, shape.component->shape()), .subtype = literal.subtype, .bounds = {bounds}};
 }
 
 Place constructArrayAggregate(Emitter& e, const Target& target, const tree::Expr& aggregate) {

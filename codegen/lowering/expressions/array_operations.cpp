@@ -28,6 +28,11 @@ void collectOperands(const tree::Expr& expr, const tree::Type& type, tree::Exprs
   operands.push_back(operation->right);
 }
 
+Place componentOperand(Emitter& e, const tree::Expr& operand, const tree::Subtype& component) {
+  if (!operand.shape().isElementary()) return placeAs(e, operand, component);
+  return constructTemporary(e, temporaryFor(e, component, operand.span), operand);
+}
+
 Place concatenate(Emitter& e, const Target& target, const tree::Operation& operation) {
   auto& b = e.builder;
   const tree::Shape& shape = operation.shape();
@@ -44,10 +49,7 @@ Place concatenate(Emitter& e, const Target& target, const tree::Operation& opera
   Bounds bounds = limits;
   for (const tree::Expr* operand : operands) {
     const bool isComponent = &operand->shape() != &shape;
-    const Place piece = !isComponent ? place(e, *operand)
-                        : operand->shape().isElementary()
-                            ? constructTemporary(e, temporaryFor(e, *shape.component, operand->span), *operand)
-                            : placeAs(e, *operand, *shape.component);
+    const Place piece = isComponent ? componentOperand(e, *operand, *shape.component) : place(e, *operand);
     const Bounds own = isComponent ? Bounds{limits.low, limits.low} : piece.bounds[0];
     // While all before it are null, the result has this operand's bounds.
     Value* isFirst = b.CreateIsNull(total);
@@ -63,7 +65,8 @@ Place concatenate(Emitter& e, const Target& target, const tree::Operation& opera
   Place result = allocateArray(e, target, {bounds}, operation.span);
   Value* next = e.wide(0);
   for (const Piece& piece : pieces) {
-    const Place part{elementPlace(e, result, next).address, piece.place.subtype, piece.place.bounds};
+    const Place part{
+        .address = elementPlace(e, result, next).address, .subtype = piece.place.subtype, .bounds = piece.place.bounds};
     copyBytes(e, part, piece.place, sizeOf(e, piece.place));
     next = b.CreateAdd(next, piece.length);
   }

@@ -100,7 +100,7 @@ Place imagePlace(Emitter& e, const tree::Attribute& attribute) {
   Value* buffer = e.slot(abi::kMaxImageLength);
   Value* value = scalarAs(e, *attribute.arguments[0], *attribute.prefixSubtype->type->base);
   Value* length = e.builder.CreateSExt(writeImage(e, buffer, value, *attribute.prefixSubtype), e.wideType);
-  Place image{buffer, attribute.subtype, {{e.wide(1), length}}};
+  Place image{.address = buffer, .subtype = attribute.subtype, .bounds = {{e.wide(1), length}}};
   const tree::Shape& character = attribute.shape().component->shape();
   if (character.bits == 8) return image;
   image.address = e.slot(abi::kMaxImageLength * character.bits / 8);

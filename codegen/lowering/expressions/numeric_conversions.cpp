@@ -25,7 +25,8 @@ Value* fitInto(Emitter& e, Value* value, const tree::Shape& shape, abi::Check ch
 }
 
 Value* asSigned(Emitter& e, Value* value, const tree::Shape& shape) {
-  return shape.isSigned() ? value : e.builder.CreateZExt(value, e.builder.getIntNTy(shape.bits < 64 ? 64 : 128));
+  if (shape.isSigned()) return value;
+  return e.builder.CreateZExt(value, e.builder.getIntNTy(shape.bits < 64 ? 64 : 128));
 }
 
 Exact unitOf(const tree::Shape& shape) { return shape.is(TypeClass::kFixed) ? shape.small : Exact(1); }

@@ -10,6 +10,7 @@
 #include "codegen/lowering/objects/copies.h"
 #include "codegen/lowering/objects/places.h"
 #include "codegen/lowering/types/representation.h"
+#include "frontend/diagnostics/internal_error.h"
 
 namespace pada::lowering {
 namespace {
@@ -56,15 +57,22 @@ Value* signedArithmetic(Emitter& e, Operator op, Value* left, Value* right, Span
 
 bool isPowerOfTwo(tree::Discrete modulus) { return (modulus & (modulus - 1)) == 0; }
 
+llvm::Instruction::BinaryOps wrappingOpcode(Operator op) {
+  switch (op) {
+    case Operator::kAdd: return llvm::Instruction::Add;
+    case Operator::kSubtract: return llvm::Instruction::Sub;
+    case Operator::kMultiply: return llvm::Instruction::Mul;
+    default: internalError({}, "this operator does not wrap");
+  }
+}
+
 Value* modularArithmetic(Emitter& e, Operator op, Value* left, Value* right, const tree::Shape& shape, Span span) {
   auto& b = e.builder;
   if (op == Operator::kDivide || op == Operator::kMod || op == Operator::kRem) {
     require(e, b.CreateIsNotNull(right), abi::Check::kDivision, span);
     return op == Operator::kDivide ? b.CreateUDiv(left, right) : b.CreateURem(left, right);
   }
-  const auto opcode = op == Operator::kAdd        ? llvm::Instruction::Add
-                      : op == Operator::kSubtract ? llvm::Instruction::Sub
-                                                  : llvm::Instruction::Mul;
+  const llvm::Instruction::BinaryOps opcode = wrappingOpcode(op);
   Value* last = literalValue(e, shape.count - 1, shape);
   if (isPowerOfTwo(shape.count)) return b.CreateAnd(b.CreateBinOp(opcode, left, right), last);
   llvm::Type* twice = b.getIntNTy(shape.bits * 2);
@@ -114,15 +122,22 @@ Value* power(Emitter& e, Value* base, Value* exponent, const tree::Shape& shape,
   return shape.is(TypeClass::kFloat) ? b.CreateSelect(isNegative, b.CreateFDiv(one, raised), raised) : raised;
 }
 
+Value* binaryArithmetic(Emitter& e, const tree::Operation& operation) {
+  const tree::Subtype& base = *operation.type().base;
+  Value* left = scalarAs(e, *operation.left, base);
+  Value* right = scalarAs(e, *operation.right, base);
+  return arithmetic(e, operation.op, left, right, operation.shape(), operation.span);
+}
+
+bool hasFixedOperand(const tree::Operation& operation) {
+  return operation.left->shape().is(TypeClass::kFixed) || operation.right->shape().is(TypeClass::kFixed);
+}
+
 // A product or quotient of two fixed point or real operands, in the type that the context wants (RM 4.5.5).
 Value* fixedProduct(Emitter& e, const tree::Operation& operation) {
   const bool divides = operation.op == Operator::kDivide;
   const tree::Shape& shape = operation.shape();
-  if (shape.is(TypeClass::kFloat)) {
-    Value* left = scalarAs(e, *operation.left, *operation.type().base);
-    return arithmetic(e, operation.op, left, scalarAs(e, *operation.right, *operation.type().base), shape,
-                      operation.span);
-  }
+  if (shape.is(TypeClass::kFloat)) return binaryArithmetic(e, operation);
   // An operand is a count of some unit; a literal is all unit.
   const auto split = [&](const tree::Expr& operand) -> std::pair<Value*, Exact> {
     if (const auto* literal = dyn_cast<tree::Literal>(&operand); literal != nullptr && !literal->value.isZero()) {
@@ -152,6 +167,13 @@ Value* unary(Emitter& e, const tree::Operation& operation) {
   return operation.op == Operator::kAbs ? b.CreateSelect(b.CreateIsNeg(operand), negated, operand) : negated;
 }
 
+Value* shortCircuit(Emitter& e, const tree::Operation& operation) {
+  const bool decidingValue = operation.op == Operator::kOrElse;
+  Value* isDecided = e.builder.CreateICmpEQ(truthOf(e, *operation.left), e.builder.getInt1(decidingValue));
+  return e.choose(
+      isDecided, [&] { return e.builder.getInt8(decidingValue ? 1 : 0); }, [&] { return scalar(e, *operation.right); });
+}
+
 Value* relation(Emitter& e, const tree::Operation& operation) {
   const tree::Expr& left = *operation.left;
   if (left.shape().isElementary()) {
@@ -178,7 +200,8 @@ Value* compare(Emitter& e, Operator op, Value* left, Value* right, const tree::S
     return op == Operator::kEqual ? same : b.CreateNot(same);
   }
   const auto pick = [&](Predicate real, Predicate withSign, Predicate withoutSign) {
-    return b.CreateCmp(shape.is(TypeClass::kFloat) ? real : shape.isSigned() ? withSign : withoutSign, left, right);
+    if (shape.is(TypeClass::kFloat)) return b.CreateCmp(real, left, right);
+    return b.CreateCmp(shape.isSigned() ? withSign : withoutSign, left, right);
   };
   switch (op) {
     case Operator::kEqual: return pick(Predicate::FCMP_OEQ, Predicate::ICMP_EQ, Predicate::ICMP_EQ);
@@ -202,27 +225,40 @@ Value* logicalOperation(Emitter& e, Operator op, Value* left, Value* right, cons
 }
 
 Value* scalarOperation(Emitter& e, const tree::Operation& operation) {
-  if (operation.left == nullptr) return unary(e, operation);
-  const tree::Shape& shape = operation.shape();
   const tree::Subtype& base = *operation.type().base;
-  const Operator op = operation.op;
-  if (op >= Operator::kEqual && op <= Operator::kGreaterOrEqual)
-    return e.builder.CreateZExt(relation(e, operation), e.statusType);
-  if (op == Operator::kAndThen || op == Operator::kOrElse) {
-    Value* decided = e.builder.CreateICmpEQ(truthOf(e, *operation.left), e.builder.getInt1(op == Operator::kOrElse));
-    return e.choose(
-        decided, [&] { return e.builder.getInt8(op == Operator::kOrElse ? 1 : 0); },
-        [&] { return scalar(e, *operation.right); });
+  switch (operation.op) {
+    case Operator::kAnd:
+    case Operator::kOr:
+    case Operator::kXor: {
+      Value* left = scalarAs(e, *operation.left, base);
+      return logicalOperation(e, operation.op, left, scalarAs(e, *operation.right, base), operation.shape());
+    }
+    case Operator::kAndThen:
+    case Operator::kOrElse: return shortCircuit(e, operation);
+    case Operator::kEqual:
+    case Operator::kNotEqual:
+    case Operator::kLess:
+    case Operator::kLessOrEqual:
+    case Operator::kGreater:
+    case Operator::kGreaterOrEqual: return e.builder.CreateZExt(relation(e, operation), e.statusType);
+    case Operator::kAdd:
+    case Operator::kSubtract:
+    case Operator::kMod:
+    case Operator::kRem: return binaryArithmetic(e, operation);
+    case Operator::kMultiply:
+    case Operator::kDivide:
+      return hasFixedOperand(operation) ? fixedProduct(e, operation) : binaryArithmetic(e, operation);
+    case Operator::kPower: {
+      Value* left = scalarAs(e, *operation.left, base);
+      return power(e, left, scalar(e, *operation.right), operation.shape(), operation.span);
+    }
+    case Operator::kIdentity:
+    case Operator::kNegate:
+    case Operator::kAbs:
+    case Operator::kNot: return unary(e, operation);
+    case Operator::kConcatenate: break;
   }
-  if ((op == Operator::kMultiply || op == Operator::kDivide) &&
-      (operation.left->shape().is(TypeClass::kFixed) || operation.right->shape().is(TypeClass::kFixed))) {
-    return fixedProduct(e, operation);
-  }
-  Value* left = scalarAs(e, *operation.left, base);
-  if (op == Operator::kPower) return power(e, left, scalar(e, *operation.right), shape, operation.span);
-  Value* right = scalarAs(e, *operation.right, base);
-  if (op <= Operator::kXor) return logicalOperation(e, op, left, right, shape);
-  return arithmetic(e, op, left, right, shape, operation.span);
+  internalError(operation.span, "this operator has no elementary result");
 }
 
 }  // namespace pada::lowering

@@ -58,13 +58,17 @@ Values boundDiscriminants(Emitter& e, const tree::Type& type) {
   return values;
 }
 
+// The type of the ancestor part, if that brings values for its discriminants.
+const tree::Type* constrainedAncestorOf(const tree::RecordAggregate& aggregate) {
+  if (aggregate.ancestor != nullptr) return &aggregate.ancestor->type();
+  const tree::Subtype* mark = aggregate.ancestorSubtype;
+  return mark != nullptr && mark->constraint() != nullptr ? mark->type : nullptr;
+}
+
 // The discriminants of an ancestor part must be those that the derivations of the type give them (RM 4.3.2).
 void bindDerivedDiscriminants(Emitter& e, const tree::RecordAggregate& aggregate, bool givesDiscriminants) {
   const tree::Type& type = aggregate.type();
-  const tree::Subtype* mark = aggregate.ancestorSubtype;
-  const tree::Type* ancestor = aggregate.ancestor != nullptr                      ? &aggregate.ancestor->type()
-                               : mark != nullptr && mark->constraint() != nullptr ? mark->type
-                                                                                  : nullptr;
+  const tree::Type* ancestor = constrainedAncestorOf(aggregate);
   const Values given = ancestor != nullptr ? boundDiscriminants(e, *ancestor) : Values();
   if (givesDiscriminants) {
     bindParentConstraint(e, type);

@@ -40,9 +40,14 @@ Place constructElementary(Emitter& e, const Target& target, const tree::Expr* va
   const tree::Subtype& subtype = *target.subtype;
   if (value == nullptr) value = subtype.type->defaultValue;
   if (value == nullptr && subtype.excludesNull()) failCheck(e, abi::Check::kAccess, span);
-  Value* initial = isCallSite(value)  ? site(e, span)
-                   : value != nullptr ? scalarAs(e, *value, subtype)
-                                      : llvm::Constant::getNullValue(elementaryType(e, subtype.shape()));
+  Value* initial = nullptr;
+  if (value == nullptr) {
+    initial = llvm::Constant::getNullValue(elementaryType(e, subtype.shape()));
+  } else if (isCallSite(value)) {
+    initial = site(e, span);
+  } else {
+    initial = scalarAs(e, *value, subtype);
+  }
   const Place object{target.allocate(sizeOf(e, subtype), {}), &subtype};
   store(e, object, initial);
   return object;
@@ -54,7 +59,9 @@ Place constructQualified(Emitter& e, const Target& target, const tree::Qualified
     Place made = construct(e, target, value.operand, value.span);
     if (!value.shape().is(TypeClass::kClassWide)) {
       whileUnattached(e, made, [&] {
-        require(e, placeBelongs(e, Place{made.address, value.type().base, made.bounds}, *value.subtype),
+        require(e,
+                placeBelongs(e, Place{.address = made.address, .subtype = value.type().base, .bounds = made.bounds},
+                             *value.subtype),
                 abi::Check::kDiscriminant, value.span);
       });
     }
@@ -144,7 +151,9 @@ Place constructComposite(Emitter& e, const Target& target, const tree::Expr& val
     case ExprKind::kCase: return constructConditional(e, target, value);
     case ExprKind::kRaise:
       raise(e, cast<tree::Raise>(value).exception, cast<tree::Raise>(value).message, value.span);
-      return {e.null(), target.subtype, BoundsList(value.shape().indexes.size(), {e.wide(1), e.wide(0)})};
+      return {.address = e.null(),
+              .subtype = target.subtype,
+              .bounds = BoundsList(value.shape().indexes.size(), {e.wide(1), e.wide(0)})};
     default: internalError(value.span, "this expression has no composite value");
   }
 }
@@ -168,7 +177,9 @@ Place constructTemporary(Emitter& e, Target target, const tree::Expr& value) {
   const tree::Type& type = *target.subtype->type;
   const Destiny destiny = destineTemporary(e);
   if (type.mayContainTasks()) {
-    target.parentage = {masterOf(e, innermostScope(e)), newChain(e, innermostScope(e)), std::string(type.name)};
+    target.parentage = {.master = masterOf(e, innermostScope(e)),
+                        .chain = newChain(e, innermostScope(e)),
+                        .name = std::string(type.name)};
   }
   Place made = construct(e, target, &value, value.span);
   if (type.needsFinalization()) {

@@ -85,21 +85,31 @@ bool hasAtomicParts(const Place& place) { return place.isAtomic || containsAtomi
 void copyBytes(Emitter& e, const Place& target, const Place& source, Value* size, std::uint64_t skipped) {
   if (target.isAtomic || source.isAtomic) {
     const std::optional<std::uint64_t> word = wordSizeOf(e, source);
-    if (word && size == e.bytes(*word) && skipped == 0) return moveWord(e, target, source, *word);
+    if (word && size == e.bytes(*word) && skipped == 0) {
+      moveWord(e, target, source, *word);
+      return;
+    }
   }
-  if (hasAtomicParts(target) || hasAtomicParts(source)) {
-    if (source.shape().is(TypeClass::kArray)) return copyElements(e, target, source);
-    if (source.shape().is(TypeClass::kRecord)) return copyComponents(e, target, source, skipped == 0);
+  const bool goesByParts = hasAtomicParts(target) || hasAtomicParts(source);
+  if (goesByParts && source.shape().is(TypeClass::kArray)) {
+    copyElements(e, target, source);
+  } else if (goesByParts && source.shape().is(TypeClass::kRecord)) {
+    copyComponents(e, target, source, skipped == 0);
+  } else {
+    markCopy(e, target, source);
+    e.builder.CreateMemMove(e.at(target.address, skipped), llvm::Align(1), e.at(source.address, skipped),
+                            llvm::Align(1), e.builder.CreateSub(size, e.bytes(skipped)),
+                            target.isVolatile || source.isVolatile);
   }
-  markCopy(e, target, source);
-  e.builder.CreateMemMove(e.at(target.address, skipped), llvm::Align(1), e.at(source.address, skipped), llvm::Align(1),
-                          e.builder.CreateSub(size, e.bytes(skipped)), target.isVolatile || source.isVolatile);
 }
 
 Place readWhole(Emitter& e, const Place& object) {
   const std::optional<std::uint64_t> word = object.isAtomic ? wordSizeOf(e, object) : std::nullopt;
   if (!word) return object;
-  const Place copy{e.slot(*word), object.subtype, object.bounds, object.isConstrained};
+  const Place copy{.address = e.slot(*word),
+                   .subtype = object.subtype,
+                   .bounds = object.bounds,
+                   .isConstrained = object.isConstrained};
   moveWord(e, copy, object, *word);
   return copy;
 }

@@ -39,7 +39,9 @@ Value* asArgument(Emitter& e, const Place& place, Value* extent) {
 
 Place fromArgument(Emitter& e, const tree::Type& type, Value* argument) {
   if (!type.shape().is(TypeClass::kArray)) return {argument, type.base};
-  return {e.loadPointer(argument), type.base, {{e.wide(1), e.loadAt(e.wideType, argument, sizeof(void*))}}};
+  return {.address = e.loadPointer(argument),
+          .subtype = type.base,
+          .bounds = {{e.wide(1), e.loadAt(e.wideType, argument, sizeof(void*))}}};
 }
 
 Closure lifecycleOf(Emitter& e, const Place& place, Facet which) {
@@ -93,7 +95,7 @@ llvm::Function* lifecycleFunction(Emitter& e, const tree::Type& type, Facet whic
 Finalization finalizationOf(Emitter& e, const Place& place) {
   const Closure closure = lifecycleOf(e, place, Facet::kFinalize);
   Value* extent = place.shape().is(TypeClass::kArray) ? e.slot(2 * sizeof(void*)) : nullptr;
-  return {closure.code, closure.link, asArgument(e, place, extent)};
+  return {.code = closure.code, .link = closure.link, .argument = asArgument(e, place, extent)};
 }
 
 void attachFinalizer(Emitter& e, Value* master, Value* finalizer, const Place& place) {

@@ -84,7 +84,8 @@ Place constructDefaultArray(Emitter& e, const Target& target, Span span) {
     buildAll(nullptr);
   } else {
     undoOnFailure(e, buildAll, [&](Value* master, Value* count) {
-      attachFinalizer(e, master, e.slot(kFinalizerSize), Place{array.address, array.subtype, {{e.wide(1), count}}});
+      attachFinalizer(e, master, e.slot(kFinalizerSize),
+                      Place{.address = array.address, .subtype = array.subtype, .bounds = {{e.wide(1), count}}});
     });
   }
   return array;

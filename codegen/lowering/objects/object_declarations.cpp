@@ -31,7 +31,8 @@ void declareRenaming(Emitter& e, const tree::Object& object) {
 Place createObject(Emitter& e, const tree::Object& object, Scope& owner) {
   const tree::Subtype& subtype = *object.subtype;
   Target target = targetFor(e, subtype);
-  if (subtype.type->mayContainTasks()) target.parentage = {masterOf(e, owner), activationChain(e, owner)};
+  if (subtype.type->mayContainTasks())
+    target.parentage = {.master = masterOf(e, owner), .chain = activationChain(e, owner)};
   target.parentage.name = object.name;
   target.isExactSize = object.isConstant;
   target.isZeroed = owner.kind == Scope::Kind::kLibrary;

@@ -19,7 +19,7 @@ constexpr std::uint64_t kBoundsSize = 2 * sizeof(std::int64_t);
 }  // namespace
 
 Place placeAt(Emitter& e, Value* address, const tree::Subtype& subtype) {
-  Place place{address, &subtype, constraintBounds(e, subtype)};
+  Place place{.address = address, .subtype = &subtype, .bounds = constraintBounds(e, subtype)};
   place.isAtomic = subtype.type->isAtomic;
   place.isVolatile = subtype.type->isVolatile;
   return place;

@@ -19,11 +19,15 @@ Value* reserveRecord(Emitter& e, const Target& target, Value* size) {
   return target.allocate(canGrow ? sizeOf(e, *target.subtype) : size, {});
 }
 
-Target targetFor(Emitter& e, const tree::Subtype& subtype) { return {&subtype, constraintBounds(e, subtype)}; }
+Target targetFor(Emitter& e, const tree::Subtype& subtype) {
+  return {.subtype = &subtype, .bounds = constraintBounds(e, subtype)};
+}
 
 Target targetAt(const Place& place, Parentage parentage) {
-  return {place.subtype, place.bounds, [address = place.address](Value*, llvm::ArrayRef<Bounds>) { return address; },
-          std::move(parentage)};
+  return {.subtype = place.subtype,
+          .bounds = place.bounds,
+          .allocate = [address = place.address](Value*, llvm::ArrayRef<Bounds>) { return address; },
+          .parentage = std::move(parentage)};
 }
 
 Target zeroing(Emitter& e, Target target) {
@@ -51,7 +55,9 @@ Place allocateArray(Emitter& e, const Target& target, BoundsList bounds, Span sp
     checkLengths(e, bounds, target.bounds, span);
     bounds = target.bounds;
   }
-  return {target.allocate(sizeOfArray(e, target.subtype->shape(), bounds), bounds), target.subtype, bounds};
+  return {.address = target.allocate(sizeOfArray(e, target.subtype->shape(), bounds), bounds),
+          .subtype = target.subtype,
+          .bounds = bounds};
 }
 
 Place allocateRecord(Emitter& e, const Target& target, const tree::Type& type, Span span) {

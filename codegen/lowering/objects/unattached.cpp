@@ -55,8 +55,11 @@ void undoingOnFailure(Emitter& e, llvm::function_ref<void()> attempt, llvm::func
 }
 
 void whileUnattached(Emitter& e, const Place& value, llvm::function_ref<void()> attempt) {
-  if (!value.type().needsFinalization()) return attempt();
-  undoingOnFailure(e, attempt, [&] { discard(e, value); });
+  if (value.type().needsFinalization()) {
+    undoingOnFailure(e, attempt, [&] { discard(e, value); });
+  } else {
+    attempt();
+  }
 }
 
 void whileReturning(Emitter& e, llvm::function_ref<void()> attempt) {

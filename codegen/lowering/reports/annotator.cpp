@@ -41,9 +41,10 @@ Annotations::Position Annotator::positionOf(Span span) {
   if (span.file == nullptr) return {};
   std::uint32_t& file = files_[span.file];
   if (file == 0)
-    file = append(tables_.files,
-                  {span.file->path(), std::string(span.file->text()), e_.options.library->isStandard(*span.file)});
-  return {file, span.file->lineOf(span.offset), span.offset};
+    file = append(tables_.files, {.path = span.file->path(),
+                                  .text = std::string(span.file->text()),
+                                  .isStandard = e_.options.library->isStandard(*span.file)});
+  return {.file = file, .line = span.file->lineOf(span.offset), .offset = span.offset};
 }
 
 std::uint32_t Annotator::formatOf(const tree::Shape& shape) {
@@ -142,7 +143,7 @@ void Annotator::markStatement(bool isStart) {
 }
 
 std::uint32_t Annotator::enterStatement(Span span) {
-  statement_ = append(tables_.statements, {positionOf(span), statement_});
+  statement_ = append(tables_.statements, {.position = positionOf(span), .parent = statement_});
   markStatement(true);
   return statement_;
 }

@@ -27,6 +27,13 @@ std::string encodedName(llvm::StringRef symbol) {
   return llvm::StringRef(llvm::join(parts, "__")).lower();
 }
 
+unsigned encodingOf(const tree::Shape& scalar) {
+  if (scalar.is(tree::TypeClass::kFloat)) return dwarf::DW_ATE_float;
+  if (scalar.isBoolean) return dwarf::DW_ATE_boolean;
+  if (scalar.isCharacter && scalar.literals.empty()) return dwarf::DW_ATE_unsigned_char;
+  return scalar.isSigned() ? dwarf::DW_ATE_signed : dwarf::DW_ATE_unsigned;
+}
+
 // The first instruction of the function before which the value exists.
 llvm::Instruction* firstUseOf(Value* value, llvm::Function& function) {
   auto* instruction = llvm::dyn_cast<llvm::Instruction>(value);
@@ -78,19 +85,18 @@ void DebugInfo::noteObject(const tree::Object& object) {
   for (const Facet facet : {Facet::kValue, Facet::kPlace}) {
     const auto found = e_.frame->remembered.find({&object, facet});
     if (!here || found == e_.frame->remembered.end()) continue;
-    variables_.push_back({&object, here.get(), e_.function(), facet == Facet::kValue, found->second});
+    variables_.push_back({.object = &object,
+                          .location = here.get(),
+                          .function = e_.function(),
+                          .isValue = facet == Facet::kValue,
+                          .values = found->second});
   }
 }
 
 llvm::DIType* DebugInfo::scalarType(const tree::Type& type) {
   const tree::Shape& shape = type.shape();
   const std::string name = llvm::StringRef(type.name).lower();
-  const unsigned encoding = shape.is(tree::TypeClass::kFloat)             ? dwarf::DW_ATE_float
-                            : shape.isBoolean                             ? dwarf::DW_ATE_boolean
-                            : shape.isCharacter && shape.literals.empty() ? dwarf::DW_ATE_unsigned_char
-                            : shape.isSigned()                            ? dwarf::DW_ATE_signed
-                                                                          : dwarf::DW_ATE_unsigned;
-  llvm::DIType* basic = builder_.createBasicType(name, shape.bits, encoding);
+  llvm::DIType* basic = builder_.createBasicType(name, shape.bits, encodingOf(shape));
   if (shape.literals.empty() || shape.isBoolean) return basic;
   std::vector<llvm::Metadata*> literals;
   literals.reserve(shape.literals.size());

@@ -76,18 +76,22 @@ void countWithPolls(Emitter& e, const Count& count, Span span, llvm::function_re
     poll(e, span);
     Value* isLast = b.CreateICmpULT(count.stepsLeft(e, start), llvm::ConstantInt::get(start->getType(), kStripLength));
     Value* end = b.CreateSelect(isLast, count.last, count.advance(e, start, kStripLength - 1));
-    countThrough(e, {start, end, count.isSigned, count.reverse}, [&](Value* index) {
-      // The strips hide this from the optimiser, and many an index check follows from it.
-      b.CreateAssumption(b.CreateNot(count.isBefore(e, index, count.first)));
-      b.CreateAssumption(b.CreateNot(count.isBefore(e, count.last, index)));
-      return step(index);
-    });
+    countThrough(e, {.first = start, .last = end, .isSigned = count.isSigned, .reverse = count.reverse},
+                 [&](Value* index) {
+                   // The strips hide this from the optimiser, and many an index check follows from it.
+                   b.CreateAssumption(b.CreateNot(count.isBefore(e, index, count.first)));
+                   b.CreateAssumption(b.CreateNot(count.isBefore(e, count.last, index)));
+                   return step(index);
+                 });
     return end;
   });
 }
 
 Count countOver(Bounds range, bool isSigned, bool reverse) {
-  return {reverse ? range.high : range.low, reverse ? range.low : range.high, isSigned, reverse};
+  return {.first = reverse ? range.high : range.low,
+          .last = reverse ? range.low : range.high,
+          .isSigned = isSigned,
+          .reverse = reverse};
 }
 
 void iterateOverRange(Emitter& e, const tree::Iteration& iteration, Span span, llvm::function_ref<void()> body) {

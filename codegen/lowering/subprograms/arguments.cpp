@@ -43,7 +43,7 @@ Value* passByCopy(Emitter& e, const tree::Object& parameter, const tree::Expr& a
     value = load(e, variable);
   }
   store(e, copy, value);
-  arguments.copyBacks.push_back({&actual, variable, copy});
+  arguments.copyBacks.push_back({.actual = &actual, .variable = variable, .copy = copy});
   return copy.address;
 }
 
@@ -62,7 +62,8 @@ Values pass(Emitter& e, const tree::Object& parameter, const tree::Expr& actual,
   Place passed = placeAs(e, actual, formal);
   if (isAtomicWord(e, passed) && takesCopyOfAtomic(parameter)) {
     const Place variable = std::exchange(passed, readWhole(e, passed));
-    if (parameter.mode != Mode::kIn) arguments.copyBacks.push_back({&actual, variable, passed});
+    if (parameter.mode != Mode::kIn)
+      arguments.copyBacks.push_back({.actual = &actual, .variable = variable, .copy = passed});
   }
   if (parameter.mode != Mode::kIn && actual.subtype->hasPredicates())
     arguments.changedInPlace.emplace_back(&actual, passed);

@@ -58,9 +58,10 @@ bool isProtectedSubprogram(const tree::Subprogram& subprogram) {
 
 llvm::FunctionType* signatureOf(Emitter& e, const tree::Subprogram& subprogram, bool withProtectedObject) {
   const ResultMode mode = resultModeOf(subprogram);
-  llvm::SmallVector<llvm::Type*> types(2 + (withProtectedObject ? 1 : 0) + (mode == ResultMode::kInPlace ? 1 : 0) +
-                                           (resultTakesParentage(subprogram) ? 3 : 0),
-                                       e.pointerType);
+  llvm::SmallVector<llvm::Type*> types(2, e.pointerType);  // The task and the link.
+  if (withProtectedObject) types.push_back(e.pointerType);
+  if (mode == ResultMode::kInPlace) types.push_back(e.pointerType);
+  if (resultTakesParentage(subprogram)) types.append(3, e.pointerType);
   types.append(parameterTypes(e, subprogram.parameters));
   if (takesDestiny(e, subprogram)) types.push_back(e.pointerType);
   llvm::Type* returned = e.statusType;

@@ -15,6 +15,12 @@ namespace {
 
 using tree::Intrinsic;
 
+// For a result that is not on the secondary stack.
+Value* storageOfResult(Emitter& e) {
+  const FunctionResult& result = resultOf(e);
+  return result.subtype->shape().isElementary() ? result.slot : result.storage;
+}
+
 void convertUnchecked(Emitter& e, const tree::Subprogram& subprogram) {
   const tree::Subtype& result = *subprogram.result;
   if (result.isIndefinite() || result.shape().definer->isTagged) {
@@ -34,9 +40,7 @@ void convertUnchecked(Emitter& e, const tree::Subprogram& subprogram) {
   }
   const std::vector<tree::Discrete>& codes = result.shape().codes;
   if (codes.empty()) requireRepresentation(e, *result.type, "Unchecked_Conversion to", result.type->span);
-  Value* storage = !codes.empty()                  ? e.slotFor(e.wideType)
-                   : result.shape().isElementary() ? resultOf(e).slot
-                                                   : resultOf(e).storage;
+  Value* storage = codes.empty() ? storageOfResult(e) : e.slotFor(e.wideType);
   Value* size = codes.empty() ? sizeOf(e, result) : e.bytes(sizeof(std::int64_t));
   e.zero(storage, size);
   e.copy(storage, source.address, e.builder.CreateSelect(e.builder.CreateICmpULT(available, size), available, size));
@@ -97,7 +101,7 @@ Value* operateAtomically(Emitter& e, const tree::Subprogram& subprogram) {
   const bool adds = subprogram.intrinsic == Intrinsic::kAtomicWrappingAdd;
   Value* old = b.CreateAtomicRMW(adds ? llvm::AtomicRMWInst::Add : llvm::AtomicRMWInst::Xchg, addressOf(0), bitsOf(1),
                                  alignment, kOrder);
-  b.CreateAlignedStore(old, subtype.shape().isElementary() ? resultOf(e).slot : resultOf(e).storage, llvm::Align(1));
+  b.CreateAlignedStore(old, storageOfResult(e), llvm::Align(1));
   return nullptr;
 }
 

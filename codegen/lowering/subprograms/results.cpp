@@ -39,11 +39,10 @@ Value* chainUntilReturn(Emitter& e) {
 Target resultTarget(Emitter& e, const tree::Subtype& subtype, Span span) {
   const tree::Subtype& result = *resultOf(e).subtype;
   Target target = targetFor(e, subtype);
-  target.parentage = {resultOf(e).master,
-                      subtype.type->mayContainTasks() ? chainUntilReturn(e) : resultOf(e).chain,
-                      std::string(subtype.type->name),
-                      {},
-                      true};
+  target.parentage = {.master = resultOf(e).master,
+                      .chain = subtype.type->mayContainTasks() ? chainUntilReturn(e) : resultOf(e).chain,
+                      .name = std::string(subtype.type->name),
+                      .isAnonymous = true};
   if (resultOf(e).storage != nullptr) {
     target.allocate = [storage = resultOf(e).storage](Value*, llvm::ArrayRef<Bounds>) { return storage; };
     return target;

@@ -46,7 +46,10 @@ Queue queueOf(Emitter& e, const tree::Callee& callee, Span span) {
   Value* owner = isTask ? taskOf(e, object) : protectedHeader(e, object);
   Value* queues = isTask ? e.loadPointer(owner, offsetof(abi::TaskHeader, queues))
                          : e.at(object.address, protectedQueuesOffset(e, object.type()));
-  return {object, owner, e.at(queues, e.builder.CreateMul(index, e.bytes(sizeof(abi::EntryQueue)))), member};
+  return {.object = object,
+          .owner = owner,
+          .address = e.at(queues, e.builder.CreateMul(index, e.bytes(sizeof(abi::EntryQueue)))),
+          .member = member};
 }
 
 }  // namespace

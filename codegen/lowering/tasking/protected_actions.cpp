@@ -68,7 +68,10 @@ void inCheckedAction(Emitter& e, Value* header, const tree::Subprogram& called, 
 // Runs `operation`, which returns a status, as a protected action, and propagates if that fails.
 void inProtectedAction(Emitter& e, Value* header, const tree::Subprogram& called, Span span,
                        llvm::function_ref<Value*()> operation) {
-  if (e.annotator != nullptr) return inCheckedAction(e, header, called, span, operation);
+  if (e.annotator != nullptr) {
+    inCheckedAction(e, header, called, span, operation);
+    return;
+  }
   Value* outer = lock(e, header, span);
   unlock(e, header, outer, operation(), span);
 }
@@ -80,7 +83,10 @@ Value* callUnderLock(Emitter& e, Value* header, const tree::Subprogram& called, 
                      llvm::function_ref<Value*()> call) {
   Value* returned = nullptr;
   if (called.result == nullptr || !called.result->type->needsFinalization()) {
-    inProtectedAction(e, header, called, span, [&] { return statusOf(e, returned = call()); });
+    inProtectedAction(e, header, called, span, [&] {
+      returned = call();
+      return statusOf(e, returned);
+    });
     return returned;
   }
   Value* made = e.slotFor(e.pointerType);

@@ -55,8 +55,11 @@ Value* serveCall(Emitter& e, llvm::ArrayRef<const tree::Object*> formals, Value*
   bindParameters(e, formals, values);
   for (const tree::Object* formal : formals) noteObject(e, *formal);
 
-  const RequeueExit requeue{newDestination(e, "requeue"), e.slot(sizeof(abi::EntryTarget)), e.slotFor(e.statusType),
-                            e.slotFor(e.pointerType), parameters};
+  const RequeueExit requeue{.destination = newDestination(e, "requeue"),
+                            .target = e.slot(sizeof(abi::EntryTarget)),
+                            .withAbort = e.slotFor(e.statusType),
+                            .site = e.slotFor(e.pointerType),
+                            .parameters = parameters};
   const Destination* done = newDestination(e, "done");
   BasicBlock* raised = catching(e, [&] {
     const llvm::SaveAndRestore requeuing(e.functionState<Serving>().requeue, &requeue);

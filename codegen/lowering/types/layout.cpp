@@ -30,8 +30,10 @@ Value* alignUp(Emitter& e, Value* offset, unsigned alignment) {
 Value* headerSize(Emitter& e, const tree::Type& type) {
   if (const tree::Type* parent = type.extended()) return sizeOfRecord(e, *parent);
   const tree::Shape& shape = type.shape();
-  return e.bytes(concurrentHeaderOffset(type) + (shape.is(TypeClass::kTask) ? sizeof(void*) : 0) +
-                 (shape.is(TypeClass::kProtected) ? sizeof(abi::ProtectedObject) : 0));
+  std::uint64_t size = concurrentHeaderOffset(type);
+  if (shape.is(TypeClass::kTask)) size += sizeof(void*);
+  if (shape.is(TypeClass::kProtected)) size += sizeof(abi::ProtectedObject);
+  return e.bytes(size);
 }
 
 // The offset of `wanted`, or with none the end of the last component.
