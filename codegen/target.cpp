@@ -19,6 +19,7 @@
 #include "codegen/stack/bounds.h"
 #include "codegen/stack/small_stacks.h"
 #include "frontend/diagnostics/diagnostics.h"
+#include "support/check.h"
 
 namespace pada::codegen {
 namespace {
@@ -147,9 +148,8 @@ std::optional<std::string> Target::generate(llvm::Module& module) {
   llvm::SmallString<0> object;
   llvm::raw_svector_ostream stream(object);
   llvm::legacy::PassManager passes;
-  if (machine_->addPassesToEmitFile(passes, stream, nullptr, llvm::CodeGenFileType::ObjectFile)) {
-    internalError({}, "the target cannot write object files");
-  }
+  const bool isRefused = machine_->addPassesToEmitFile(passes, stream, nullptr, llvm::CodeGenFileType::ObjectFile);
+  PADA_CHECK(!isRefused, "the target can write object files");
   bool isBounded = false;
   measureFrames(module, passes, [&](const FrameSizes& sizes) {
     isBounded = bounds_->settle(module, sizes);

@@ -4,8 +4,8 @@
 #include <llvm/IR/Instructions.h>
 
 #include "codegen/stack/marks.h"
-#include "frontend/diagnostics/diagnostics.h"
 #include "runtime/abi.h"
+#include "support/check.h"
 
 namespace pada::codegen {
 namespace {
@@ -93,7 +93,7 @@ bool StackBounds::settle(const llvm::Module& module, const FrameSizes& sizes) {
     if (depth > kLargestUnguarded) tooDeep_.insert(nameAsLowered(function));
   }
   if (deepest + deepestServed <= abi::kUncheckedStack) return true;
-  if (failedAttempts_ == kAttemptsBeforeGuardingAll) internalError({}, "a large frame can have no guard");
+  PADA_CHECK(failedAttempts_ < kAttemptsBeforeGuardingAll, "every large frame can have a guard");
   ++failedAttempts_;
   return false;
 }

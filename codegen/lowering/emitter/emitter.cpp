@@ -3,6 +3,7 @@
 #include <llvm/IR/MDBuilder.h>
 
 #include "codegen/lowering/emitter/frames.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -153,6 +154,7 @@ void Emitter::forEach(Bounds range, llvm::function_ref<void(Value* index)> body,
 
 llvm::CallInst* Emitter::callExternal(llvm::StringRef name, llvm::FunctionType* type,
                                       llvm::ArrayRef<Value*> arguments) {
+  PADA_CHECK(type->isVarArg() || arguments.size() == type->getNumParams(), "a call has an argument for each parameter");
   llvm::CallInst* call = builder.CreateCall(module.getOrInsertFunction(name, type), arguments);
   call->setDoesNotThrow();
   for (unsigned i = 0; i < arguments.size(); ++i) {

@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "codegen/lowering/emitter/emitter.h"
-#include "frontend/diagnostics/internal_error.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -49,7 +49,7 @@ Value* recordAddress(Emitter& e, Frame& owner) {
   if (&owner == e.frame) return recordOf(e, owner);
   Value* link = e.argument(1);
   for (const Frame* between = e.frame->parent; between != &owner; between = between->parent) {
-    if (between == nullptr) internalError({}, "a frame is out of reach");
+    PADA_CHECK(between != nullptr, "a function reaches only the frames that enclose it");
     link = e.loadPointer(link);
   }
   return link;
@@ -126,7 +126,7 @@ bool isSingleton(Emitter& e, const tree::Subprogram* subprogram) {
 Value* linkTo(Emitter& e, const tree::Subprogram* enclosing) {
   if (isSingleton(e, enclosing)) return e.null();
   Frame* owner = functionsOf(e).framesBySubprogram.lookup(enclosing);
-  if (owner == nullptr) internalError(enclosing->span, "a nested subprogram is reached before its parent");
+  PADA_CHECK(owner != nullptr, "a subprogram is written before those nested in it");
   return recordAddress(e, *owner);
 }
 
@@ -137,6 +137,7 @@ void becomeFrameOf(Emitter& e, const tree::Subprogram* subprogram) {
 }
 
 void remember(Emitter& e, Key key, llvm::ArrayRef<Value*> values) {
+  PADA_CHECK(!values.empty(), "something is remembered under a key");
   e.frame->remembered[key].assign(values.begin(), values.end());
 }
 
@@ -154,6 +155,12 @@ std::optional<Values> recallAll(Emitter& e, Key key) {
 Value* recall(Emitter& e, Key key) {
   const std::optional<Values> values = recallAll(e, key);
   return values ? values->front() : nullptr;
+}
+
+Value* recallKnown(Emitter& e, Key key) {
+  Value* value = recall(e, key);
+  PADA_CHECK(value != nullptr, "a value is remembered before it is needed");
+  return value;
 }
 
 void rememberPlace(Emitter& e, const void* node, const Place& place) {

@@ -48,7 +48,8 @@ std::deque<Frame>& allFrames(Emitter& e);
 void remember(Emitter& e, Key key, llvm::ArrayRef<Value*> values);
 void forget(Emitter& e, Key key);
 std::optional<Values> recallAll(Emitter& e, Key key);
-Value* recall(Emitter& e, Key key);  // Null if there is none.
+Value* recall(Emitter& e, Key key);       // Null if there is none.
+Value* recallKnown(Emitter& e, Key key);  // There must be one.
 void rememberPlace(Emitter& e, const void* node, const Place& place);
 Place recallPlace(Emitter& e, const void* node, const tree::Subtype& subtype, Span span);
 

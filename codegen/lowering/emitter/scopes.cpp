@@ -6,6 +6,7 @@
 
 #include "codegen/lowering/emitter/emitter.h"
 #include "codegen/lowering/objects/unattached.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -19,6 +20,7 @@ struct Scopes {
 std::deque<Scope>& openScopes(Emitter& e) { return e.functionState<Scopes>().open; }
 
 BasicBlock* exitBlock(Emitter& e, const Destination& destination) {
+  PADA_CHECK(destination.depth <= openScopes(e).size(), "no jump leads into a scope");
   if (destination.depth == openScopes(e).size()) return destination.block;
   BasicBlock*& stub = innermostScope(e).exits[&destination];
   if (stub == nullptr) stub = e.block("leave");
@@ -83,14 +85,19 @@ void inScope(Emitter& e, Scope::Kind kind, llvm::function_ref<void()> contents) 
   scope.beforeEntry = scope.entryBlock->empty() ? nullptr : &scope.entryBlock->back();
   if (kind == Scope::Kind::kTaskBody) masterOf(e, scope);
   contents();
+  PADA_CHECK(&innermostScope(e) == &scope, "the innermost scope is the first to close");
   closeScope(e);
 }
 
 bool isInScope(Emitter& e) { return !openScopes(e).empty(); }
 
-Scope& innermostScope(Emitter& e) { return openScopes(e).back(); }
+Scope& innermostScope(Emitter& e) {
+  PADA_CHECK(isInScope(e), "a scope is open");
+  return openScopes(e).back();
+}
 
 Scope& declarationScope(Emitter& e) {
+  PADA_CHECK(isInScope(e), "a scope is open");
   for (Scope& scope : llvm::reverse(openScopes(e))) {
     if (scope.kind != Scope::Kind::kTemporaries) return scope;
   }
@@ -102,6 +109,7 @@ void atEntryOf(Emitter& e, const Scope& scope, llvm::function_ref<void()> code) 
   e.builder.SetInsertPoint(scope.entryBlock, scope.beforeEntry != nullptr ? std::next(scope.beforeEntry->getIterator())
                                                                           : scope.entryBlock->begin());
   code();
+  PADA_CHECK(e.builder.GetInsertBlock() == scope.entryBlock, "the set-up of a scope does not branch");
 }
 
 void enterMaster(Emitter& e, Value* master) {
@@ -158,7 +166,11 @@ BasicBlock* catching(Emitter& e, llvm::function_ref<void()> contents) {
   return caught->block;
 }
 
-BasicBlock* propagationBlock(Emitter& e) { return exitBlock(e, *e.functionState<Scopes>().propagation); }
+BasicBlock* propagationBlock(Emitter& e) {
+  const Destination* propagation = e.functionState<Scopes>().propagation;
+  PADA_CHECK(propagation != nullptr, "code that can propagate is within `catching`");
+  return exitBlock(e, *propagation);
+}
 
 void propagate(Emitter& e) {
   e.builder.CreateBr(propagationBlock(e));
@@ -171,6 +183,9 @@ void propagateIf(Emitter& e, Value* condition) {
   e.builder.SetInsertPoint(after);
 }
 
-void propagateFailure(Emitter& e, Value* status) { propagateIf(e, e.builder.CreateIsNotNull(status)); }
+void propagateFailure(Emitter& e, Value* status) {
+  static_assert(abi::Status::kNormal == abi::Status{0});
+  propagateIf(e, e.builder.CreateIsNotNull(status));
+}
 
 }  // namespace pada::lowering

@@ -9,6 +9,7 @@
 #include "codegen/lowering/objects/unattached.h"
 #include "codegen/lowering/reports/sites.h"
 #include "codegen/stack/marks.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -66,6 +67,7 @@ void testStackInPrologue(Emitter& e, Span span) {
 }
 
 void dropStackTest(Frame& frame) {
+  PADA_CHECK(frame.stackTest != nullptr, "the prologue has a test to drop");
   frame.function->removeFnAttr(codegen::kTestsStackAttribute);
   frame.stackTest->replaceAllUsesWith(llvm::ConstantInt::getFalse(frame.stackTest->getContext()));
   // The optimiser would keep the atomic load.

@@ -19,6 +19,7 @@
 #include "codegen/lowering/types/dispatching.h"
 #include "codegen/lowering/types/layout.h"
 #include "codegen/lowering/types/representation.h"
+#include "frontend/diagnostics/internal_error.h"
 
 namespace pada::lowering {
 namespace {
@@ -96,11 +97,12 @@ Value* scalarFunction(Emitter& e, const tree::Attribute& attribute) {
     case AttributeId::kRemainder: return callMath(e, "remainder", {first, second()});
     case AttributeId::kScaling: return callMath(e, "ldexp", {first, scalar(e, *attribute.arguments[1])});
     case AttributeId::kFraction: return callMath(e, "frexp", {first, e.slot(sizeof(int))});
-    default: {
+    case AttributeId::kExponent: {
       Value* exponent = e.slot(sizeof(int));
       callMath(e, "frexp", {first, exponent});
       return b.CreateSExt(b.CreateLoad(b.getInt32Ty(), exponent), e.wideType);
     }
+    default: internalError(attribute.span, "this attribute is no function of a scalar");
   }
 }
 
@@ -143,7 +145,8 @@ Value* scalarAttribute(Emitter& e, const tree::Attribute& attribute) {
     case AttributeId::kAddress: return fromPointer(e, address(e, attribute), attribute);
     case AttributeId::kAlignment: return e.bytes(alignmentOf(*attribute.prefixSubtype->type));
     case AttributeId::kCallable: return PADA_RUNTIME(e, pada_task_callable, e.self(), task());
-    case AttributeId::kCaller: return fromPointer(e, recall(e, {attribute.prefixEntity, Facet::kCaller}), attribute);
+    case AttributeId::kCaller:
+      return fromPointer(e, recallKnown(e, {attribute.prefixEntity, Facet::kCaller}), attribute);
     case AttributeId::kComponentSize:
     case AttributeId::kObjectSize: return bitsOf(e, attribute);
     case AttributeId::kConstrained:
@@ -168,8 +171,23 @@ Value* scalarAttribute(Emitter& e, const tree::Attribute& attribute) {
     case AttributeId::kValid: return isValid(e, *attribute.prefix);
     case AttributeId::kValue: return valueOfText(e, attribute);
     case AttributeId::kWidth: return widestImage(e, *attribute.prefixSubtype);
-    default: return scalarFunction(e, attribute);
+    case AttributeId::kCeiling:
+    case AttributeId::kCopySign:
+    case AttributeId::kExponent:
+    case AttributeId::kFloor:
+    case AttributeId::kFraction:
+    case AttributeId::kMax:
+    case AttributeId::kMin:
+    case AttributeId::kPred:
+    case AttributeId::kRemainder:
+    case AttributeId::kRounding:
+    case AttributeId::kScaling:
+    case AttributeId::kSucc:
+    case AttributeId::kTruncation:
+    case AttributeId::kUnbiasedRounding: return scalarFunction(e, attribute);
+    case AttributeId::kImage: break;
   }
+  internalError(attribute.span, "this attribute has no elementary value");
 }
 
 }  // namespace pada::lowering

@@ -51,6 +51,7 @@ Value* caseValue(Emitter& e, const tree::Case& expr) {
 }  // namespace
 
 Value* scalar(Emitter& e, const tree::Expr& expr) {
+  const Compiling compiling(expr.span);
   switch (expr.kind) {
     case ExprKind::kLiteral: return checkedLiteral(e, cast<tree::Literal>(expr));
     case ExprKind::kNull: return llvm::Constant::getNullValue(elementaryType(e, expr.shape()));
@@ -79,8 +80,14 @@ Value* scalar(Emitter& e, const tree::Expr& expr) {
     case ExprKind::kAttribute: return scalarAttribute(e, cast<tree::Attribute>(expr));
     case ExprKind::kSubprogramAccess: return subprogramAccess(e, cast<tree::SubprogramAccess>(expr));
     case ExprKind::kEntryCount: return entryCount(e, cast<tree::EntryCount>(expr));
-    default: internalError(expr.span, "this expression has no elementary value");
+    case ExprKind::kInvalid:
+    case ExprKind::kStringLiteral:
+    case ExprKind::kCurrentInstance:
+    case ExprKind::kSlice:
+    case ExprKind::kArrayAggregate:
+    case ExprKind::kRecordAggregate: break;
   }
+  internalError(expr.span, "this expression has no elementary value");
 }
 
 Value* scalarAs(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype) {

@@ -17,6 +17,8 @@
 #include "codegen/lowering/types/constraints.h"
 #include "codegen/lowering/types/discriminants.h"
 #include "codegen/lowering/types/representation.h"
+#include "frontend/diagnostics/internal_error.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -106,13 +108,20 @@ Place qualifiedPlace(Emitter& e, const tree::Qualified& expr) {
   return operand;
 }
 
+Place temporaryHolding(Emitter& e, const tree::Expr& expr) {
+  const bool hasOwnConstraint = isa<tree::Qualified>(expr);
+  return constructTemporary(e, temporaryFor(e, hasOwnConstraint ? *expr.subtype : *expr.type().base, expr.span), expr);
+}
+
+Place attributePlace(Emitter& e, const tree::Attribute& attribute) {
+  if (attribute.id == tree::AttributeId::kImage) return imagePlace(e, attribute);
+  PADA_CHECK(attribute.id == tree::AttributeId::kResult, "only Image and Result are composite attributes");
+  return designatedPlace(e, e.loadPointer(resultOf(e).slot), *attribute.subtype);
+}
+
 Place unnamedPlace(Emitter& e, const tree::Expr& expr) {
   if (const auto* literal = dyn_cast<tree::StringLiteral>(&expr)) return stringLiteralPlace(e, *literal, {});
-  if (!denotesObject(expr)) {
-    const bool hasOwnConstraint = isa<tree::Qualified>(expr);
-    return constructTemporary(e, temporaryFor(e, hasOwnConstraint ? *expr.subtype : *expr.type().base, expr.span),
-                              expr);
-  }
+  if (!denotesObject(expr)) return temporaryHolding(e, expr);
   switch (expr.kind) {
     case ExprKind::kObjectName: return objectPlace(e, *cast<tree::ObjectName>(expr).object, expr.span);
     case ExprKind::kCurrentInstance: return recallPlace(e, &expr.shape(), *expr.subtype, expr.span);
@@ -123,11 +132,8 @@ Place unnamedPlace(Emitter& e, const tree::Expr& expr) {
     case ExprKind::kQualified: return qualifiedPlace(e, cast<tree::Qualified>(expr));
     case ExprKind::kConversion:
       return convertPlace(e, place(e, *cast<tree::Conversion>(expr).operand), *expr.subtype, expr.span);
-    default: {
-      const auto& attribute = cast<tree::Attribute>(expr);
-      if (attribute.id == tree::AttributeId::kImage) return imagePlace(e, attribute);
-      return designatedPlace(e, e.loadPointer(resultOf(e).slot), *expr.subtype);
-    }
+    case ExprKind::kAttribute: return attributePlace(e, cast<tree::Attribute>(expr));
+    default: internalError(expr.span, "this kind of name has no place");
   }
 }
 
@@ -145,11 +151,31 @@ bool denotesObject(const tree::Expr& expr) {
     case ExprKind::kQualified:
       return !expr.shape().isElementary() && denotesObject(*cast<tree::Qualified>(expr).operand);
     case ExprKind::kAttribute: return !expr.shape().isElementary();
-    default: return false;
+    case ExprKind::kInvalid:
+    case ExprKind::kLiteral:
+    case ExprKind::kStringLiteral:
+    case ExprKind::kNull:
+    case ExprKind::kDiscriminantName:
+    case ExprKind::kCall:
+    case ExprKind::kOperation:
+    case ExprKind::kMembership:
+    case ExprKind::kArrayAggregate:
+    case ExprKind::kRecordAggregate:
+    case ExprKind::kAllocator:
+    case ExprKind::kIf:
+    case ExprKind::kCase:
+    case ExprKind::kQuantified:
+    case ExprKind::kRaise:
+    case ExprKind::kSubprogramAccess:
+    case ExprKind::kEntryCount: break;
   }
+  return false;
 }
 
-Place place(Emitter& e, const tree::Expr& expr) { return named(e, expr, unnamedPlace(e, expr)); }
+Place place(Emitter& e, const tree::Expr& expr) {
+  const Compiling compiling(expr.span);
+  return named(e, expr, unnamedPlace(e, expr));
+}
 
 Place placeAs(Emitter& e, const tree::Expr& expr, const tree::Subtype& subtype) {
   if (const auto* literal = dyn_cast<tree::StringLiteral>(&expr)) {

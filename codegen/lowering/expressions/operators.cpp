@@ -51,7 +51,10 @@ Value* signedArithmetic(Emitter& e, Operator op, Value* left, Value* right, Span
     case Operator::kAdd: return checked(e, llvm::Intrinsic::sadd_with_overflow, left, right, span);
     case Operator::kSubtract: return checked(e, llvm::Intrinsic::ssub_with_overflow, left, right, span);
     case Operator::kMultiply: return checked(e, llvm::Intrinsic::smul_with_overflow, left, right, span);
-    default: return signedDivision(e, op, left, right, span);
+    case Operator::kDivide:
+    case Operator::kMod:
+    case Operator::kRem: return signedDivision(e, op, left, right, span);
+    default: internalError(span, "this operator is not arithmetic");
   }
 }
 
@@ -90,7 +93,8 @@ Value* arithmetic(Emitter& e, Operator op, Value* left, Value* right, const tree
     case Operator::kAdd: return e.builder.CreateFAdd(left, right);
     case Operator::kSubtract: return e.builder.CreateFSub(left, right);
     case Operator::kMultiply: return e.builder.CreateFMul(left, right);
-    default: return e.builder.CreateFDiv(left, right);
+    case Operator::kDivide: return e.builder.CreateFDiv(left, right);
+    default: internalError(span, "floating point has no such operator");
   }
 }
 
@@ -209,7 +213,8 @@ Value* compare(Emitter& e, Operator op, Value* left, Value* right, const tree::S
     case Operator::kLess: return pick(Predicate::FCMP_OLT, Predicate::ICMP_SLT, Predicate::ICMP_ULT);
     case Operator::kLessOrEqual: return pick(Predicate::FCMP_OLE, Predicate::ICMP_SLE, Predicate::ICMP_ULE);
     case Operator::kGreater: return pick(Predicate::FCMP_OGT, Predicate::ICMP_SGT, Predicate::ICMP_UGT);
-    default: return pick(Predicate::FCMP_OGE, Predicate::ICMP_SGE, Predicate::ICMP_UGE);
+    case Operator::kGreaterOrEqual: return pick(Predicate::FCMP_OGE, Predicate::ICMP_SGE, Predicate::ICMP_UGE);
+    default: internalError({}, "this operator is no comparison");
   }
 }
 

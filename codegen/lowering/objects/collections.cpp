@@ -44,7 +44,7 @@ bool mayLeadToAllocated(const tree::Subtype* result) {
   return result != nullptr && (isAnonymousAccess(*result) || mayHaveCoextensions(*result->type));
 }
 
-Value* libraryMaster(Emitter& e) { return recall(e, {&e.program, Facet::kMaster}); }
+Value* libraryMaster(Emitter& e) { return recallKnown(e, {&e.program, Facet::kMaster}); }
 
 void declareCollection(Emitter& e, const tree::Shape& access) {
   remember(e, {&access, Facet::kMaster}, masterOf(e, declarationScope(e)));

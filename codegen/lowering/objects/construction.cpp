@@ -29,6 +29,7 @@
 #include "codegen/lowering/types/predicates.h"
 #include "codegen/lowering/types/representation.h"
 #include "frontend/diagnostics/internal_error.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -138,6 +139,7 @@ Place constructCopy(Emitter& e, const Target& target, const Place& source, Span 
 }
 
 Place constructComposite(Emitter& e, const Target& target, const tree::Expr& value) {
+  const Compiling compiling(value.span);
   if (denotesObject(value)) return constructCopy(e, target, place(e, value), value.span);
   switch (value.kind) {
     case ExprKind::kStringLiteral:
@@ -154,13 +156,31 @@ Place constructComposite(Emitter& e, const Target& target, const tree::Expr& val
       return {.address = e.null(),
               .subtype = target.subtype,
               .bounds = BoundsList(value.shape().indexes.size(), {e.wide(1), e.wide(0)})};
-    default: internalError(value.span, "this expression has no composite value");
+    case ExprKind::kInvalid:
+    case ExprKind::kLiteral:
+    case ExprKind::kNull:
+    case ExprKind::kObjectName:
+    case ExprKind::kDiscriminantName:
+    case ExprKind::kCurrentInstance:
+    case ExprKind::kSelected:
+    case ExprKind::kIndexed:
+    case ExprKind::kSlice:
+    case ExprKind::kDereference:
+    case ExprKind::kConversion:
+    case ExprKind::kMembership:
+    case ExprKind::kAllocator:
+    case ExprKind::kQuantified:
+    case ExprKind::kAttribute:
+    case ExprKind::kSubprogramAccess:
+    case ExprKind::kEntryCount: break;
   }
+  internalError(value.span, "this expression neither denotes an object nor makes a composite value");
 }
 
 }  // namespace
 
 Place construct(Emitter& e, const Target& target, const tree::Expr* value, Span span) {
+  PADA_CHECK(target.allocate != nullptr, "a target knows how to get its storage");
   const tree::Shape& shape = target.subtype->shape();
   if (shape.isElementary()) return constructElementary(e, target, value, span);
   if (value == nullptr) {

@@ -8,6 +8,7 @@
 #include "codegen/lowering/emitter/frames.h"
 #include "codegen/lowering/expressions/names.h"
 #include "codegen/lowering/reports/sites.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -92,7 +93,24 @@ void Annotator::spell(const tree::Expr& expr, Annotations::Name& name, Values& i
     }
     case ExprKind::kConversion: spell(*cast<tree::Conversion>(expr).operand, name, indexes); break;
     case ExprKind::kQualified: spell(*cast<tree::Qualified>(expr).operand, name, indexes); break;
-    default: name.pattern = "a temporary";
+    case ExprKind::kInvalid:
+    case ExprKind::kLiteral:
+    case ExprKind::kStringLiteral:
+    case ExprKind::kNull:
+    case ExprKind::kDiscriminantName:
+    case ExprKind::kCall:
+    case ExprKind::kOperation:
+    case ExprKind::kMembership:
+    case ExprKind::kArrayAggregate:
+    case ExprKind::kRecordAggregate:
+    case ExprKind::kAllocator:
+    case ExprKind::kIf:
+    case ExprKind::kCase:
+    case ExprKind::kQuantified:
+    case ExprKind::kRaise:
+    case ExprKind::kAttribute:
+    case ExprKind::kSubprogramAccess:
+    case ExprKind::kEntryCount: name.pattern = "a temporary"; break;
   }
 }
 
@@ -161,6 +179,7 @@ void Annotator::claimSlots(std::uint32_t statement, const llvm::Instruction* las
 }
 
 void Annotator::leaveStatement(std::uint32_t statement) {
+  PADA_CHECK(statement == statement_, "the innermost statement is the first to end");
   statement_ = tables_.statements[statement].parent;
   if (statement_ != 0) markStatement(false);
 }

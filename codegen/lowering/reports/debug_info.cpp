@@ -10,6 +10,7 @@
 #include "codegen/lowering/objects/places.h"
 #include "codegen/lowering/types/discriminants.h"
 #include "codegen/lowering/types/layout.h"
+#include "frontend/diagnostics/internal_error.h"
 
 namespace pada::lowering {
 namespace {
@@ -187,6 +188,7 @@ llvm::Metadata* DebugInfo::describeBound(const Variable& variable, std::size_t p
 
 void DebugInfo::describe(const Variable& variable) {
   const tree::Object& object = *variable.object;
+  const Compiling compiling(object.span);
   Value* held = variable.values.front();
   llvm::DIType* type = typeOf(*object.subtype);
   const auto bounds = llvm::ArrayRef(variable.values).drop_front();

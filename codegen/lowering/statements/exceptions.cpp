@@ -12,6 +12,7 @@
 #include "codegen/lowering/statements/statements.h"
 #include "codegen/lowering/tasking/activation.h"
 #include "codegen/lowering/types/bounds.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -51,6 +52,7 @@ llvm::Constant* identityOf(Emitter& e, const tree::Exception& exception) {
 void raise(Emitter& e, const tree::Exception* exception, const tree::Expr* message, Span span) {
   if (exception == nullptr) {
     Value* handled = e.functionState<Handling>().occurrence;
+    PADA_CHECK(handled != nullptr, "only a handler raises again");
     e.asBookkeeping(e.copy(propagatingOccurrence(e), handled, e.bytes(sizeof(abi::Occurrence))));
     propagate(e);
   } else if (message == nullptr) {

@@ -4,6 +4,7 @@
 #include "codegen/lowering/emitter/scopes.h"
 #include "codegen/lowering/emitter/stack_tests.h"
 #include "codegen/lowering/expressions/expressions.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -14,7 +15,9 @@ struct Jumps {
 };
 
 const Destination& destinationOf(Emitter& e, const void* loopOrLabel) {
-  return *e.functionState<Jumps>().byLoopOrLabel.lookup(loopOrLabel);
+  const Destination* destination = e.functionState<Jumps>().byLoopOrLabel.lookup(loopOrLabel);
+  PADA_CHECK(destination != nullptr, "a jump stays within its function");
+  return *destination;
 }
 
 }  // namespace
@@ -42,6 +45,11 @@ void declareLabels(Emitter& e, const tree::Stmts& statements) {
 void lowerLabel(Emitter& e, const tree::LabelStmt& statement) {
   e.continueAt(destinationOf(e, statement.label).block);
   poll(e, statement.span);
+}
+
+void jumpToReturn(Emitter& e) {
+  PADA_CHECK(returnDestination(e) != nullptr, "there is a construct to return from");
+  jump(e, *returnDestination(e));
 }
 
 void lowerGoto(Emitter& e, const tree::Goto& statement) { jump(e, destinationOf(e, statement.label)); }

@@ -14,5 +14,6 @@ void lowerLabel(Emitter& e, const tree::LabelStmt& statement);
 void lowerGoto(Emitter& e, const tree::Goto& statement);
 // The end of the innermost subprogram, entry body, accept statement or extended return.
 const Destination*& returnDestination(Emitter& e);
+void jumpToReturn(Emitter& e);
 
 }  // namespace pada::lowering

@@ -83,7 +83,13 @@ void lowerStatement(Emitter& e, const tree::Stmt& statement) {
     case StmtKind::kRequeue: lowerRequeue(e, cast<tree::Requeue>(statement)); break;
     case StmtKind::kDelay: lowerDelay(e, cast<tree::Delay>(statement)); break;
     case StmtKind::kAbort: lowerAbort(e, cast<tree::Abort>(statement)); break;
-    default: internalError(statement.span, "a declaration stands among statements");
+    case StmtKind::kLabel: internalError(statement.span, "a label stands outside a sequence of statements");
+    case StmtKind::kObjectDeclaration:
+    case StmtKind::kSubtypeDeclaration:
+    case StmtKind::kTypeDeclaration:
+    case StmtKind::kBodyMark:
+    case StmtKind::kPackageDeclaration:
+    case StmtKind::kPackageBody: internalError(statement.span, "a declaration stands among statements");
   }
 }
 
@@ -92,6 +98,7 @@ void lowerStatement(Emitter& e, const tree::Stmt& statement) {
 void lowerStatements(Emitter& e, const tree::Stmts& statements) {
   declareLabels(e, statements);
   for (const tree::Stmt* statement : statements) {
+    const Compiling compiling(statement->span);
     if (const auto* mark = dyn_cast<tree::LabelStmt>(statement)) {
       lowerLabel(e, *mark);
     } else {

@@ -21,6 +21,8 @@
 #include "codegen/lowering/subprograms/results.h"
 #include "codegen/lowering/types/layout.h"
 #include "codegen/lowering/types/representation.h"
+#include "frontend/diagnostics/internal_error.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -41,7 +43,7 @@ void bindHiddenAndFormalParameters(Emitter& e, const tree::Subprogram& subprogra
   bindParameters(e, subprogram.parameters, formals);
   for (const tree::Object* parameter : subprogram.parameters) {
     if (isPassedByValue(*parameter) && isCallSite(parameter->initial))
-      reportAtCallersSite(e, recall(e, {parameter, Facet::kValue}));
+      reportAtCallersSite(e, recallKnown(e, {parameter, Facet::kValue}));
   }
 }
 
@@ -88,6 +90,7 @@ Value* writeTaskBody(Emitter& e, const tree::Subprogram& body) {
   dropStackTest(*e.frame);
   const tree::Type& type = *body.concurrentType;
   Value* size = sizeOf(e, Place{e.argument(2), type.base});
+  PADA_CHECK(llvm::isa<llvm::ConstantInt>(size), "the size of a task object is constant");
   Value* copy = e.slot(llvm::cast<llvm::ConstantInt>(size)->getZExtValue());
   e.copy(copy, e.argument(2), size);
   bindCurrentInstance(e, type, copy);
@@ -120,6 +123,7 @@ llvm::Function* functionFor(Emitter& e, const tree::Subprogram& subprogram) {
 }
 
 void writeFunction(Emitter& e, Span span, llvm::function_ref<Value*()> contents) {
+  const Compiling compiling(span);
   auto& b = e.builder;
   llvm::Type* type = e.function()->getReturnType();
   const auto finish = [&](Value* result, abi::Status status) {

@@ -25,6 +25,7 @@
 #include "codegen/lowering/types/discriminants.h"
 #include "codegen/lowering/types/dispatching.h"
 #include "codegen/lowering/types/layout.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -136,9 +137,10 @@ Value* invoke(Emitter& e, const tree::Call& call, const Place* protectedObject, 
   if (takesDestiny(e, profileOf(call))) all.push_back(destinedMaster(e));
   // They may be pushed below an object that has taken all the room there was.
   if (all.size() > kMostUntestedArguments) requireStack(e, e.bytes(all.size() * 2 * sizeof(void*)), call.span);
+  llvm::FunctionType* signature = signatureOf(e, profileOf(call), protectedObject != nullptr);
+  PADA_CHECK(all.size() == signature->getNumParams(), "a call has an argument for each parameter");
   const auto makeCall = [&] {
-    llvm::CallInst* made =
-        e.builder.CreateCall(signatureOf(e, profileOf(call), protectedObject != nullptr), closure.code, all);
+    llvm::CallInst* made = e.builder.CreateCall(signature, closure.code, all);
     noteOwnCall(e, made, call.span);
     return made;
   };
@@ -169,7 +171,9 @@ Value* callDirectly(Emitter& e, const tree::Subprogram& subprogram, llvm::ArrayR
   noteCall(e);
   Values all{e.self(), linkTo(e, subprogram.enclosing)};
   llvm::append_range(all, arguments);
-  return e.builder.CreateCall(functionFor(e, subprogram), all);
+  llvm::Function* code = functionFor(e, subprogram);
+  PADA_CHECK(all.size() == code->arg_size(), "a call has an argument for each parameter");
+  return e.builder.CreateCall(code, all);
 }
 
 Value* subprogramAccess(Emitter& e, const tree::SubprogramAccess& access) {

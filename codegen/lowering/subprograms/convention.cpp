@@ -5,6 +5,7 @@
 #include "codegen/lowering/objects/collections.h"
 #include "codegen/lowering/objects/places.h"
 #include "codegen/lowering/types/representation.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -76,6 +77,7 @@ llvm::StructType* parameterBlockOf(Emitter& e, llvm::ArrayRef<const tree::Object
 }
 
 void bindParameters(Emitter& e, llvm::ArrayRef<const tree::Object*> parameters, llvm::ArrayRef<Value*> values) {
+  PADA_CHECK(parameterTypes(e, parameters).size() <= values.size(), "every parameter has its values");
   const auto* next = values.begin();
   for (const tree::Object* parameter : parameters) {
     if (isPassedByValue(*parameter)) {

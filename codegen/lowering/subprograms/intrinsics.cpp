@@ -9,6 +9,7 @@
 #include "codegen/lowering/subprograms/results.h"
 #include "codegen/lowering/types/layout.h"
 #include "codegen/lowering/types/representation.h"
+#include "frontend/diagnostics/internal_error.h"
 
 namespace pada::lowering {
 namespace {
@@ -70,7 +71,8 @@ Value* shift(Emitter& e, const tree::Subprogram& subprogram) {
     case Intrinsic::kShiftRightArithmetic:
       return b.CreateAShr(value, b.CreateSelect(isShort, amount, llvm::ConstantInt::get(type, bits - 1)));
     case Intrinsic::kRotateLeft: return b.CreateIntrinsic(llvm::Intrinsic::fshl, {type}, {value, value, amount});
-    default: return b.CreateIntrinsic(llvm::Intrinsic::fshr, {type}, {value, value, amount});
+    case Intrinsic::kRotateRight: return b.CreateIntrinsic(llvm::Intrinsic::fshr, {type}, {value, value, amount});
+    default: internalError(subprogram.span, "this intrinsic is no shift");
   }
 }
 
@@ -118,7 +120,11 @@ void callImported(Emitter& e, const tree::Subprogram& subprogram) {
     case Intrinsic::kAtomicCompareAndExchange:
     case Intrinsic::kAtomicWrappingAdd: result = operateAtomically(e, subprogram); break;
     case Intrinsic::kCallSite: result = e.null(); break;  // Only a default has a call to stand for.
-    default: result = shift(e, subprogram);
+    case Intrinsic::kShiftLeft:
+    case Intrinsic::kShiftRight:
+    case Intrinsic::kShiftRightArithmetic:
+    case Intrinsic::kRotateLeft:
+    case Intrinsic::kRotateRight: result = shift(e, subprogram); break;
   }
   if (result != nullptr) e.builder.CreateStore(result, resultOf(e).slot);
 }

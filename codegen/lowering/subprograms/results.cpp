@@ -16,6 +16,7 @@
 #include "codegen/lowering/statements/exceptions.h"
 #include "codegen/lowering/statements/jumps.h"
 #include "codegen/lowering/types/constraints.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -88,6 +89,7 @@ FunctionResult& resultOf(Emitter& e) { return e.functionState<FunctionResult>();
 
 void lowerReturn(Emitter& e, const tree::Return& statement) {
   if (statement.value != nullptr) {
+    PADA_CHECK(resultOf(e).subtype != nullptr, "only a function returns a value");
     const Destiny destiny = destineToResult(e);
     const tree::Subtype& result = *resultOf(e).subtype;
     e.builder.CreateStore(
@@ -96,7 +98,7 @@ void lowerReturn(Emitter& e, const tree::Return& statement) {
             : construct(e, resultTarget(e, result, statement.span), statement.value, statement.span).address,
         resultOf(e).slot);
   }
-  jump(e, *returnDestination(e));
+  jumpToReturn(e);
 }
 
 void lowerExtendedReturn(Emitter& e, const tree::ExtendedReturn& statement) {
@@ -120,7 +122,7 @@ void lowerExtendedReturn(Emitter& e, const tree::ExtendedReturn& statement) {
   e.builder.CreateStore(
       isElementary ? convertScalar(e, load(e, made), *made.subtype, result, statement.span) : made.address,
       resultOf(e).slot);
-  jump(e, *returnDestination(e));
+  jumpToReturn(e);
 }
 
 }  // namespace pada::lowering

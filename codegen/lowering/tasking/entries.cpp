@@ -13,6 +13,7 @@
 #include "codegen/lowering/tasking/serving.h"
 #include "codegen/lowering/types/representation.h"
 #include "codegen/stack/marks.h"
+#include "frontend/diagnostics/internal_error.h"
 
 namespace pada::lowering {
 namespace {
@@ -50,17 +51,19 @@ llvm::Constant* makeDescriptor(Emitter& e, const tree::Subprogram& entry) {
 
 llvm::Function* barrierFunction(Emitter& e, const tree::Subprogram& entry) {
   auto* type = llvm::FunctionType::get(e.statusType, {e.pointerType, e.pointerType, e.pointerType, e.wideType}, false);
-  return defineFunction(e, {&entry, Facet::kBarrier}, type, entryName(entry) + ".barrier", entry.enclosing,
-                        [&e, &entry] {
-                          e.function()->addFnAttr(codegen::kBarrierAttribute);
-                          if (e.debugInfo != nullptr) e.debugInfo->beginFunction(entry.barrier->span);
-                          BasicBlock* raised = catching(e, [&] {
-                            bindObjectAndMember(e, entry);
-                            e.builder.CreateRet(e.builder.CreateZExt(condition(e, *entry.barrier), e.statusType));
-                          });
-                          e.builder.SetInsertPoint(raised);
-                          e.builder.CreateRet(e.code(abi::Barrier::kRaised));
-                        });
+  return defineFunction(
+      e, {&entry, Facet::kBarrier}, type, entryName(entry) + ".barrier", entry.enclosing, [&e, &entry] {
+        const Compiling compiling(entry.barrier->span);
+        e.function()->addFnAttr(codegen::kBarrierAttribute);
+        if (e.debugInfo != nullptr) e.debugInfo->beginFunction(entry.barrier->span);
+        BasicBlock* raised = catching(e, [&] {
+          bindObjectAndMember(e, entry);
+          static_assert(abi::Barrier::kClosed == abi::Barrier{0} && abi::Barrier::kOpen == abi::Barrier{1});
+          e.builder.CreateRet(e.builder.CreateZExt(condition(e, *entry.barrier), e.statusType));
+        });
+        e.builder.SetInsertPoint(raised);
+        e.builder.CreateRet(e.code(abi::Barrier::kRaised));
+      });
 }
 
 llvm::Function* entryBodyFunction(Emitter& e, const tree::Subprogram& entry) {

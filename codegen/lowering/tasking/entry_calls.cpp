@@ -18,6 +18,7 @@
 #include "codegen/lowering/tasking/entry_targets.h"
 #include "codegen/lowering/tasking/protected_actions.h"
 #include "codegen/lowering/types/discriminants.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -36,6 +37,7 @@ struct PreparedCall {
 Value* storeParameters(Emitter& e, llvm::ArrayRef<const tree::Object*> formals, llvm::ArrayRef<Value*> values) {
   if (values.empty()) return e.null();
   llvm::StructType* type = parameterBlockOf(e, formals);
+  PADA_CHECK(values.size() == type->getNumElements(), "an entry call has an argument for each parameter");
   Value* block = e.slotFor(type);
   for (unsigned i = 0; i < values.size(); ++i) e.storeAt(e.builder.CreateStructGEP(type, block, i), 0, values[i]);
   return block;
@@ -147,6 +149,7 @@ void callEntry(Emitter& e, const tree::Call& call) {
   if (entry.barrier != nullptr && !entry.mayRequeue && !e.program.detectBlocking && !e.options.isObserved) {
     callProtectedEntry(e, entry, prepared.target, prepared.parameters, call.span);
   } else {
+    static_assert(CallOutcome::kServed == CallOutcome{0}, "the outcome is tested as a status");
     propagateFailure(e, PADA_RUNTIME(e, pada_entry_call, e.self(), prepared.target, prepared.parameters,
                                      e.code(abi::Wait::kForEver), e.wide(0), site(e, call.span)));
   }

@@ -11,6 +11,7 @@
 #include "codegen/lowering/subprograms/convention.h"
 #include "codegen/lowering/tasking/entry_targets.h"
 #include "codegen/lowering/types/dispatching.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -39,7 +40,7 @@ void requeueThroughInterface(Emitter& e, const tree::Requeue& statement, const R
       arguments.push_back(e.loadAt(type->getElementType(i), e.builder.CreateStructGEP(type, exit.parameters, i)));
     }
     propagateFailure(e, e.builder.CreateCall(signatureOf(e, operation, false), procedure.code, arguments));
-    jump(e, *returnDestination(e));
+    jumpToReturn(e);
   });
 }
 
@@ -85,7 +86,9 @@ Value* serveCall(Emitter& e, llvm::ArrayRef<const tree::Object*> formals, Value*
 
 // The body is left, and its objects finalized, before the runtime hears of the requeue (RM 9.5.4).
 void lowerRequeue(Emitter& e, const tree::Requeue& statement) {
-  const RequeueExit& exit = *e.functionState<Serving>().requeue;
+  const RequeueExit* innermost = e.functionState<Serving>().requeue;
+  PADA_CHECK(innermost != nullptr, "a requeue is within an entry body or an accept statement");
+  const RequeueExit& exit = *innermost;
   if (statement.entry.subprogram->role == tree::Role::kEntry) {
     storeEntryTarget(e, exit.target, statement.entry, statement.span);
   } else {

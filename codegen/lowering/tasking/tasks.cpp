@@ -12,6 +12,7 @@
 #include "codegen/lowering/types/discriminants.h"
 #include "codegen/lowering/types/layout.h"
 #include "codegen/lowering/types/representation.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -30,6 +31,7 @@ Parentage namedByDiscriminants(Emitter& e, Parentage parentage, const tree::Type
 }
 
 llvm::Constant* storeName(Emitter& e, Value* request, const Parentage& parentage) {
+  PADA_CHECK(parentage.indexes.size() <= abi::kMaxNameIndexes, "a name has room for its indexes");
   std::vector<llvm::Constant*> fields(1 + abi::kMaxNameIndexes, e.null());
   fields[0] = e.text(parentage.name);
   for (std::size_t i = 0; i < abi::kMaxNameIndexes; ++i) {
@@ -52,6 +54,7 @@ void createTask(Emitter& e, const Place& object, const Parentage& parentage, Spa
   using abi::TaskRequest;
   const tree::Shape& shape = object.shape();
   const tree::Subprogram& body = *shape.taskBody;
+  PADA_CHECK(parentage.master != nullptr && parentage.chain != nullptr, "a new task has a master and an activator");
   noteCall(e);
   Value* request = e.slot(sizeof(TaskRequest));
   Value* isElaborated = elaborationFlag(e, body);

@@ -2,6 +2,7 @@
 
 #include "codegen/lowering/emitter/checks.h"
 #include "codegen/lowering/emitter/emitter.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -25,6 +26,7 @@ Value* lengthOf(Emitter& e, Bounds bounds) {
 }
 
 Value* componentCount(Emitter& e, llvm::ArrayRef<Bounds> bounds) {
+  PADA_CHECK(!bounds.empty(), "the bounds of an array are known");
   // The length of the whole 64-bit range wraps to zero.
   const auto saturatingLength = [&](Bounds range) {
     auto& b = e.builder;

@@ -11,6 +11,7 @@
 #include "codegen/lowering/types/discriminants.h"
 #include "codegen/lowering/types/representation.h"
 #include "frontend/diagnostics/internal_error.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -31,8 +32,9 @@ Bounds extentOf(Emitter& e, const tree::Expr& expr) {
   if (isa<tree::Literal>(expr)) {
     value = literalValue(e, cast<tree::Literal>(expr).value, expr.shape());
   } else if (!isPerObject(expr)) {
+    const Compiling compiling(expr.span);
     value = recall(e, {&expr, Facet::kValue});
-    if (value == nullptr) internalError(expr.span, "a constraint is used before it is elaborated");
+    PADA_CHECK(value != nullptr, "a constraint is elaborated before it is used");
   } else if (const auto* conversion = dyn_cast<tree::Conversion>(&expr)) {
     return extentOf(e, *conversion->operand);
   } else {

@@ -5,6 +5,7 @@
 #include "codegen/lowering/objects/places.h"
 #include "codegen/lowering/statements/cases.h"
 #include "frontend/diagnostics/internal_error.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -22,7 +23,11 @@ BoundDiscriminants& discriminantsOf(Emitter& e) { return e.functionState<BoundDi
 
 DiscriminantScope::DiscriminantScope(Emitter& e) : e_(e), depth_(discriminantsOf(e).extents.size()) {}
 
-DiscriminantScope::~DiscriminantScope() { discriminantsOf(e_).extents.resize(depth_); }
+DiscriminantScope::~DiscriminantScope() {
+  auto& extents = discriminantsOf(e_).extents;
+  PADA_CHECK(extents.size() >= depth_, "the discriminants bound last are unbound first");
+  extents.resize(depth_);
+}
 
 void bindDiscriminant(Emitter& e, const tree::Component& discriminant, Value* value) {
   bindExtent(e, discriminant, {value, value});

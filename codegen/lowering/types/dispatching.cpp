@@ -12,6 +12,7 @@
 #include "codegen/lowering/tasking/entry_targets.h"
 #include "codegen/lowering/types/layout.h"
 #include "frontend/diagnostics/internal_error.h"
+#include "support/check.h"
 
 namespace pada::lowering {
 namespace {
@@ -77,6 +78,7 @@ llvm::FunctionType* sizeFunctionType(Emitter& e) {
 llvm::Constant* sizeCell(Emitter& e, const tree::Type& type) {
   return defineFunction(e, {&type, Facet::kSize}, sizeFunctionType(e), llvm::Twine(type.name) + ".size", type.enclosing,
                         [&e, &type] {
+                          const Compiling compiling(type.span);
                           Value* size = sizeOf(e, Place{e.argument(2), type.base});
                           llvm::Constant* succeeded = llvm::Constant::getNullValue(e.function()->getReturnType());
                           e.builder.CreateRet(e.builder.CreateInsertValue(succeeded, size, 0));
@@ -107,7 +109,8 @@ llvm::Constant* cellFor(Emitter& e, const tree::Type& type, const DispatchColumn
       const tree::Subprogram& wrapper = implementationIn(type, *static_cast<const tree::Subprogram*>(node));
       return wrapper.forwardsTo != nullptr ? entryTargetFunction(e, wrapper) : e.null();
     }
-    default: return operationCell(e, type, *static_cast<const tree::Subprogram*>(node));
+    case Facet::kCode: return operationCell(e, type, *static_cast<const tree::Subprogram*>(node));
+    default: internalError(type.span, "nothing dispatches on this facet");
   }
 }
 
@@ -127,11 +130,12 @@ void elaborateTag(Emitter& e, const tree::Type& type) {
 
 Value* tagOf(Emitter& e, const tree::Type& type) {
   const tree::Type& definer = *type.shape().definer;
-  if (!isSingleton(e, definer.enclosing)) return recall(e, {&definer, Facet::kTag});
+  if (!isSingleton(e, definer.enclosing)) return recallKnown(e, {&definer, Facet::kTag});
   return e.constantFor({&definer, Facet::kTag}, [&] { return e.constantRecord({tableOf(e, definer), e.null()}); });
 }
 
 Closure dispatch(Emitter& e, Value* object, Key key, const tree::Type& root) {
+  PADA_CHECK(object != nullptr, "a dispatching call has a controlling operand");
   std::vector<DispatchColumn>& columns = e.programState<DispatchTables>().columns;
   const auto column = static_cast<std::size_t>(std::ranges::find(columns, key, &DispatchColumn::key) - columns.begin());
   if (column == columns.size()) columns.push_back({key, &root});
@@ -152,17 +156,20 @@ Value* classWideSize(Emitter& e, const Place& place) {
 }
 
 void fillDispatchTables(Emitter& e) {
-  const std::vector<DispatchColumn>& columns = e.programState<DispatchTables>().columns;
-  for (auto& [type, table] : e.programState<DispatchTables>().byType) {
-    while (table.cells.size() < columns.size()) {
-      table.cells.push_back(cellFor(e, *type, columns[table.cells.size()]));
+  DispatchTables& tables = e.programState<DispatchTables>();
+  for (auto& [type, table] : tables.byType) {
+    const Compiling compiling(type->span);
+    while (table.cells.size() < tables.columns.size()) {
+      table.cells.push_back(cellFor(e, *type, tables.columns[table.cells.size()]));
     }
   }
 }
 
 void finishDispatchTables(Emitter& e) {
   std::vector<std::pair<llvm::GlobalVariable*, llvm::Constant*>> finished;
-  for (auto& [type, table] : e.programState<DispatchTables>().byType) {
+  DispatchTables& tables = e.programState<DispatchTables>();
+  for (auto& [type, table] : tables.byType) {
+    PADA_CHECK(table.cells.size() == tables.columns.size(), "every dispatch table has every column");
     table.cells.insert(table.cells.begin(), e.text(type->expandedName));
     finished.emplace_back(table.placeholder, e.constantRecord(table.cells));
   }

@@ -15,6 +15,7 @@
 #include "codegen/lowering/tasking/activation.h"
 #include "codegen/lowering/types/constraints.h"
 #include "codegen/lowering/types/dispatching.h"
+#include "frontend/diagnostics/internal_error.h"
 
 namespace pada::lowering {
 namespace {
@@ -57,28 +58,52 @@ void elaboratePackageBody(Emitter& e, const tree::PackageBody& body) {
   lowerHandled(e, body.body.handled, chainOfPackage(e, *body.package), body.span);
 }
 
+void lowerDeclaration(Emitter& e, const tree::Stmt& declaration) {
+  switch (declaration.kind) {
+    case StmtKind::kObjectDeclaration:
+      declareObject(e, *cast<tree::ObjectDeclaration>(declaration).object);
+      noteObject(e, *cast<tree::ObjectDeclaration>(declaration).object);
+      break;
+    case StmtKind::kSubtypeDeclaration:
+      elaborateInPlace(e, [&] { elaborateSubtype(e, *cast<tree::SubtypeDeclaration>(declaration).subtype); });
+      break;
+    case StmtKind::kTypeDeclaration:
+      elaborateInPlace(e, [&] { declareType(e, *cast<tree::TypeDeclaration>(declaration).type); });
+      break;
+    case StmtKind::kBodyMark: lowerBodyMark(e, cast<tree::BodyMark>(declaration)); break;
+    case StmtKind::kPackageDeclaration: declarePackage(e, cast<tree::PackageDeclaration>(declaration)); break;
+    case StmtKind::kPackageBody: elaboratePackageBody(e, cast<tree::PackageBody>(declaration)); break;
+    // A pragma or a check among declarations is a statement.
+    case StmtKind::kAssignment:
+    case StmtKind::kCall:
+    case StmtKind::kIf:
+    case StmtKind::kCase:
+    case StmtKind::kLoop:
+    case StmtKind::kBlock:
+    case StmtKind::kExit:
+    case StmtKind::kGoto:
+    case StmtKind::kLabel:
+    case StmtKind::kReturn:
+    case StmtKind::kExtendedReturn:
+    case StmtKind::kRaise:
+    case StmtKind::kAssert:
+    case StmtKind::kSelectiveAccept:
+    case StmtKind::kTimedCall:
+    case StmtKind::kAsynchronousSelect:
+    case StmtKind::kRequeue:
+    case StmtKind::kDelay:
+    case StmtKind::kAbort: lowerStatements(e, {&declaration}); break;
+  }
+}
+
 }  // namespace
 
 void lowerDeclarations(Emitter& e, const tree::Stmts& declarations) {
   for (const tree::Stmt* declaration : declarations) {
+    const Compiling compiling(declaration->span);
     const StatementMark marked(e, *declaration, StatementMark::kLeavesSlots);
     const SourcePosition position(e, *declaration);
-    switch (declaration->kind) {
-      case StmtKind::kObjectDeclaration:
-        declareObject(e, *cast<tree::ObjectDeclaration>(declaration)->object);
-        noteObject(e, *cast<tree::ObjectDeclaration>(declaration)->object);
-        break;
-      case StmtKind::kSubtypeDeclaration:
-        elaborateInPlace(e, [&] { elaborateSubtype(e, *cast<tree::SubtypeDeclaration>(declaration)->subtype); });
-        break;
-      case StmtKind::kTypeDeclaration:
-        elaborateInPlace(e, [&] { declareType(e, *cast<tree::TypeDeclaration>(declaration)->type); });
-        break;
-      case StmtKind::kBodyMark: lowerBodyMark(e, cast<tree::BodyMark>(*declaration)); break;
-      case StmtKind::kPackageDeclaration: declarePackage(e, cast<tree::PackageDeclaration>(*declaration)); break;
-      case StmtKind::kPackageBody: elaboratePackageBody(e, cast<tree::PackageBody>(*declaration)); break;
-      default: lowerStatements(e, {declaration});
-    }
+    lowerDeclaration(e, *declaration);
   }
 }
 
