@@ -80,9 +80,8 @@ Value* writeSubprogram(Emitter& e, const tree::Subprogram& subprogram) {
   } else {
     checkConditions(e, subprogram.postconditions);
   }
-  return mode == ResultMode::kInRegister || mode == ResultMode::kOnSecondary
-             ? e.builder.CreateLoad(resultType, resultOf(e).slot)
-             : nullptr;
+  if (mode == ResultMode::kNone || mode == ResultMode::kInPlace) return nullptr;
+  return e.builder.CreateLoad(resultType, resultOf(e).slot);
 }
 
 // The task works on a copy of its object, which Unchecked_Deallocation may free while it runs.
@@ -114,7 +113,6 @@ llvm::Function* functionFor(Emitter& e, const tree::Subprogram& subprogram) {
                         [&e, &subprogram, isTaskBody] {
                           becomeFrameOf(e, &subprogram);
                           e.frame->isSingleton = isSingleton(e, &subprogram);
-
                           if (e.annotator != nullptr) e.annotator->markBody(subprogram);
                           writeFunction(e, subprogram.span, [&] {
                             return isTaskBody ? writeTaskBody(e, subprogram) : writeSubprogram(e, subprogram);

@@ -1,11 +1,11 @@
-// The calling convention.
+// The calling convention: what a function takes and returns for a profile.
 //
 //   function F (Text : String; Count : in out Natural) return Integer;
 //   {i32, status} F (self, link, text, first, last, &count)
 //
 // After `self` and `link` come the protected object, the storage for a composite result, and the master, chain and
 // offered storage for a limited result, each only if there is one. The destiny of a result may come last
-// (collections.cpp). Elementary `out` parameters are copied through a temporary.
+// (objects/collections.h). Elementary `out` parameters are copied through a temporary.
 #pragma once
 
 #include "codegen/lowering/emitter/emitter.h"

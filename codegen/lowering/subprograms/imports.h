@@ -5,8 +5,8 @@
 
 namespace pada::lowering {
 
-// Returns the result, if there is one.
-// As C has it: elementary `in` parameters by value, and all else by address with no bounds.
+// Returns the result, if there is one. As C has it, elementary `in` parameters go by value, and all else by address
+// with no bounds.
 Value* callForeign(Emitter& e, const tree::Subprogram& subprogram);
 // A name for a parameter, in the body that the compiler makes.
 tree::ObjectName nameOfParameter(const tree::Object& parameter);

@@ -92,11 +92,13 @@ void lowerReturn(Emitter& e, const tree::Return& statement) {
     PADA_CHECK(resultOf(e).subtype != nullptr, "only a function returns a value");
     const Destiny destiny = destineToResult(e);
     const tree::Subtype& result = *resultOf(e).subtype;
-    e.builder.CreateStore(
-        result.shape().isElementary()
-            ? scalarAs(e, *statement.value, result)
-            : construct(e, resultTarget(e, result, statement.span), statement.value, statement.span).address,
-        resultOf(e).slot);
+    Value* value = nullptr;
+    if (result.shape().isElementary()) {
+      value = scalarAs(e, *statement.value, result);
+    } else {
+      value = construct(e, resultTarget(e, result, statement.span), statement.value, statement.span).address;
+    }
+    e.builder.CreateStore(value, resultOf(e).slot);
   }
   jumpToReturn(e);
 }

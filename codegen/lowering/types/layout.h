@@ -1,4 +1,4 @@
-// How objects lie in memory, and the constraints that decide it.
+// How objects lie in memory: their sizes, and the offsets of their parts.
 //
 // A record is its tag if it has one, then its discriminants and components in order; variants do not overlap. An
 // extension follows its parent. A task object starts with a pointer to its task; a protected object starts with the
@@ -16,8 +16,8 @@ Value* sizeOf(Emitter& e, const Place& place);
 Value* sizeOfArray(Emitter& e, const tree::Shape& shape, llvm::ArrayRef<Bounds> bounds);
 Value* sizeOfRecord(Emitter& e, const tree::Type& type);  // With its discriminants bound.
 unsigned alignmentOf(const tree::Type& type);
-// With the discriminants bound.
-Value* offsetOf(Emitter& e, const tree::Component& component);
+Value* offsetOf(Emitter& e, const tree::Component& component);  // With the discriminants bound.
+
 // These two are null unless it has been computed, and has turned out to be the same for every object.
 llvm::ConstantInt* knownSizeOf(Emitter& e, const tree::Shape& record);
 llvm::ConstantInt* knownOffsetOf(Emitter& e, const tree::Component& component);

@@ -73,7 +73,7 @@ void lowerDeclaration(Emitter& e, const tree::Stmt& declaration) {
     case StmtKind::kBodyMark: lowerBodyMark(e, cast<tree::BodyMark>(declaration)); break;
     case StmtKind::kPackageDeclaration: declarePackage(e, cast<tree::PackageDeclaration>(declaration)); break;
     case StmtKind::kPackageBody: elaboratePackageBody(e, cast<tree::PackageBody>(declaration)); break;
-    // A pragma or a check among declarations is a statement.
+    // An assertion among declarations is a statement.
     case StmtKind::kAssignment:
     case StmtKind::kCall:
     case StmtKind::kIf:

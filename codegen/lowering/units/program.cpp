@@ -5,6 +5,7 @@
 #include "codegen/lowering/emitter/scopes.h"
 #include "codegen/lowering/emitter/stack_tests.h"
 #include "codegen/lowering/objects/collections.h"
+#include "codegen/lowering/reports/annotator.h"
 #include "codegen/lowering/reports/debug_info.h"
 #include "codegen/lowering/reports/library_callers.h"
 #include "codegen/lowering/subprograms/bodies.h"
