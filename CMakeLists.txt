@@ -47,6 +47,7 @@ include(cmake/llvm.cmake)
 
 add_subdirectory(support)
 add_subdirectory(frontend)
+add_subdirectory(analysis)
 add_subdirectory(codegen)
 add_subdirectory(runtime)
 add_subdirectory(checker)
