@@ -18,6 +18,8 @@ endfunction()
 
 add_test_folder(frontend pada_frontend test_support)
 add_test_folder(codegen pada_codegen test_support)
+add_test_folder(analysis pada_analysis pada_codegen test_support)
+target_compile_definitions(analysis_tests PRIVATE PADA_SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}")
 add_test_folder(runtime pada_runtime)
 # These race the runtime's inline fast paths against each other, so they are compiled as those are.
 target_compile_options(runtime_tests PRIVATE $<IF:$<BOOL:${PADA_SANITIZE}>,-O1,-O2>)
