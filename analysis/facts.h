@@ -28,6 +28,7 @@ class Facts {
   Facts& operator=(const Facts&) = delete;
   ~Facts();
 
+  [[nodiscard]] const tree::Program& program() const { return program_; }
   const Uses& uses();
   const NeedlessHolds& needlessHolds();
   const CallGraph& callGraph();

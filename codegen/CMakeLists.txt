@@ -1,6 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(pada_codegen STATIC ${sources})
-target_link_libraries(pada_codegen PUBLIC pada_frontend llvm_backend)
+target_link_libraries(pada_codegen PUBLIC pada_analysis llvm_backend)
 target_precompile_headers(pada_codegen PRIVATE <fmt/core.h> <llvm/IR/IRBuilder.h> <llvm/IR/Module.h>)
 foreach(room emitter expressions objects reports statements subprograms tasking types units)
   compile_together(pada_codegen lowering/${room} 16)

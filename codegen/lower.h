@@ -8,8 +8,8 @@
 namespace llvm {
 class Module;
 }
-namespace pada::tree {
-struct Program;
+namespace pada::analysis {
+class Facts;
 }
 
 namespace pada::codegen {
@@ -22,8 +22,8 @@ struct LoweringOptions {
   const Library* library = nullptr;    // It tells the program's own code from the standard library's.
 };
 
-// Adds `int main(int, char**)` and all that it reaches to a module whose target and data layout are set.
+// Adds `int main(int, char**)` and all of the program that it reaches to a module whose target and data layout are set.
 // Reports what it cannot lower as not supported.
-void lower(const tree::Program& program, llvm::Module& module, Diagnostics& diagnostics, LoweringOptions options = {});
+void lower(analysis::Facts& facts, llvm::Module& module, Diagnostics& diagnostics, LoweringOptions options = {});
 
 }  // namespace pada::codegen

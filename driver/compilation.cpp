@@ -7,11 +7,13 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "analysis/warnings.h"
 #include "codegen/lower.h"
 #include "driver/compiler_stack.h"
 #include "driver/installation.h"
 #include "frontend/diagnostics/terminal.h"
-#include "frontend/tree/statements.h"
+#include "frontend/tree/dump.h"
+#include "frontend/tree/verify.h"
 
 namespace pada::driver {
 namespace {
@@ -22,6 +24,14 @@ bool wantsColor() {
          std::string_view(terminal) != "dumb";
 }
 
+// The sanitizer builds verify every tree, and any build verifies one that it is asked to print.
+void inspectTree(const tree::Program& program, const analysis::FilePredicate& isStandard) {
+  const bool isAskedFor = std::getenv("PADA_DUMP_TREE") != nullptr;
+  if (isAskedFor) std::fputs(tree::dump(program, isStandard).c_str(), stderr);
+  if (!isAskedFor && !kIsSanitized) return;
+  for (const tree::Fault& fault : tree::verify(program)) internalError(fault.span, fault.text);
+}
+
 Compilation runPhases(const Sources& sources, const CompileOptions& options) {
   Arena arena;
   Diagnostics diagnostics;
@@ -29,17 +39,18 @@ Compilation runPhases(const Sources& sources, const CompileOptions& options) {
   for (const std::string& file : sources.files) library.addFile(file);
   library.substitute(sources.substitutions);
   checker::Check* check = options.check;
-  AnalysisOptions analysis = sources.analysis;
+  AnalysisOptions settings = sources.analysis;
   if (check != nullptr) {
-    analysis.definitions.push_back({.name = "Pada.Verify.Checking", .value = "True", .isBuiltIn = true});
+    settings.definitions.push_back({.name = "Pada.Verify.Checking", .value = "True", .isBuiltIn = true});
   }
-  const tree::Program* program = library.hasSyntaxErrors() ? nullptr : analyze(library, analysis, arena, diagnostics);
+  const tree::Program* program = library.hasSyntaxErrors() ? nullptr : analyze(library, settings, arena, diagnostics);
   if (diagnostics.errorCount() == 0) library.reportUnusedSubstitutions();
 
+  std::optional<analysis::Facts> facts;
   codegen::Target target(options.processor);
   const auto lower = [&] {
     std::unique_ptr<llvm::Module> lowered = target.createModule(program->main->key);
-    codegen::lower(*program, *lowered, diagnostics,
+    codegen::lower(*facts, *lowered, diagnostics,
                    {.isObserved = options.isObserved,
                     .hasDebugInfo = options.hasDebugInfo,
                     .willBeOptimized = options.isOptimized,
@@ -49,7 +60,11 @@ Compilation runPhases(const Sources& sources, const CompileOptions& options) {
   };
   std::unique_ptr<llvm::Module> module;
   if (diagnostics.errorCount() == 0) {
-    if (program == nullptr) internalError({}, "analysis failed without an error");
+    PADA_CHECK(program != nullptr, "a source without errors has a tree");
+    const analysis::FilePredicate isStandard = [&](const SourceFile& file) { return library.isStandard(file); };
+    inspectTree(*program, isStandard);
+    facts.emplace(*program, isStandard);
+    analysis::reportWarnings(*facts, diagnostics);
     module = lower();
   }
   Compilation compilation{.diagnostics = diagnostics.messages()};

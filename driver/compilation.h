@@ -36,6 +36,7 @@ struct Compilation {
 // The diagnostics are also printed on standard error, as soon as they are known.
 //
 // With PADA_DUMP_IR set in the environment, it prints the IR to standard error just as lowering left it.
+// PADA_DUMP_TREE does the same for the typed tree.
 Compilation compile(const Sources& sources, const CompileOptions& options);
 
 }  // namespace pada::driver

@@ -6,7 +6,6 @@
 #include "frontend/semantics/expressions/implied_syntax.h"
 #include "frontend/semantics/generics/instances.h"
 #include "frontend/semantics/scopes/standard.h"
-#include "frontend/semantics/statements/holds.h"
 #include "frontend/semantics/units/elaboration.h"
 #include "frontend/semantics/units/library_units.h"
 #include "frontend/semantics/units/main_procedure.h"
@@ -35,7 +34,6 @@ bool analyzeProgram(Context& cx, const AnalysisOptions& options) {
   if (cx.errorCount() > 0) return false;
   setMainProcedure(cx, *main);
   orderElaboration(cx, *main);
-  dropNeedlessHolds(cx);
   return cx.errorCount() == 0;
 }
 

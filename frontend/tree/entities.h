@@ -52,8 +52,7 @@ struct Object : NodeOf<Entity, EntityKind::kObject> {
   bool isLoopParameter = false;
   bool isConstant = false;
   bool isDeferred = false;
-  mutable bool isAddressed = false;  // The prefix of 'Address somewhere.
-  bool isStatic = false;             // Its uses are replaced by `initial`, a literal.
+  bool isStatic = false;  // Its uses are replaced by `initial`, a literal.
   bool isAliased = false;
   bool isAtomic = false;
   bool isVolatile = false;
@@ -137,8 +136,6 @@ struct Subprogram : NodeOf<Entity, EntityKind::kSubprogram> {
   bool neverReturns = false;
   bool isInherited = false;
   bool isCompleted = false;
-  mutable bool isCalled = false;
-  mutable bool mayRequeue = false;
 
   // What a call that does not dispatch executes.
   [[nodiscard]] const Subprogram& implementation() const {

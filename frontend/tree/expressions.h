@@ -77,6 +77,8 @@ struct Slice : NodeOf<Expr, ExprKind::kSlice> {
 };
 struct Dereference : NodeOf<Expr, ExprKind::kDereference> {
   const Expr* access = nullptr;
+  // Of an element of one of the library's containers: the same value, got without holding the container.
+  const Expr* unheldAccess = nullptr;
 };
 
 struct Callee {
@@ -187,6 +189,7 @@ struct Iteration {
   const Subtype* range = nullptr;
   const Expr* array = nullptr;
   std::vector<const Object*> setUp;  // The last is the cursor. An element parameter renames an expression on it.
+  const Object* hold = nullptr;      // The one of those that holds a container of the library against tampering.
   const Expr* hasElement = nullptr;
   const Expr* next = nullptr;
 };

@@ -1,4 +1,5 @@
-// The subprograms of a declarative region, which no statement of the tree declares.
+// The subprograms of a declarative region, which no statement of the tree declares. Only semantic analysis can
+// see into a region, so this is defined there.
 #pragma once
 
 #include <vector>

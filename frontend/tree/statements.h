@@ -195,11 +195,6 @@ struct Program {
   const Exception* assertionError = nullptr;
   const Exception* constraintError = nullptr;
   const Exception* programError = nullptr;
-  struct AnonymousAllocator {
-    const Subtype* allocated;
-    const Subprogram* enclosing;  // Null at library level.
-  };
-  std::vector<AnonymousAllocator> anonymousAllocators;  // Those of anonymous access types.
   int mainPriority = -1;
   std::uint64_t mainStorageSize = 0;  // Zero if none is stated.
   bool priorityQueuing = false;

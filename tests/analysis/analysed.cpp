@@ -5,6 +5,7 @@
 
 #include <stdexcept>
 
+#include "frontend/diagnostics/terminal.h"
 #include "frontend/limits.h"
 #include "tests/support/scratch_directory.h"
 
@@ -26,7 +27,7 @@ Analysed::Analysed()
 
 Analysed::Analysed(std::string_view source) : Analysed() {
   const ScratchDirectory scratch;
-  if (!load(scratch.write("main.pada", source))) throw std::runtime_error(diagnostics_.render(false));
+  if (!load(scratch.write("main.pada", source))) throw std::runtime_error(renderForTerminal(diagnostics_.messages()));
 }
 
 std::unique_ptr<Analysed> Analysed::ofFile(const std::filesystem::path& path) {

@@ -11,6 +11,7 @@
 #include "analysis/warnings.h"
 #include "codegen/lower.h"
 #include "codegen/target.h"
+#include "frontend/diagnostics/terminal.h"
 #include "frontend/tree/dump.h"
 #include "frontend/tree/verify.h"
 #include "tests/analysis/analysed.h"
@@ -164,7 +165,7 @@ TEST(Corpus, EveryCallInTheIrIsInTheCallGraph) {
     codegen::Target target(codegen::Processor::kBaseline);
     const std::unique_ptr<llvm::Module> module = target.createModule("program");
     Diagnostics diagnostics;
-    codegen::lower(analysed.program(), *module, diagnostics, {.library = &analysed.library()});
+    codegen::lower(analysed.facts(), *module, diagnostics, {.library = &analysed.library()});
     if (diagnostics.errorCount() == 0) compared += compareWithIr(*module, analysed.graph());
   });
   EXPECT_GT(compared, 10'000);
@@ -186,7 +187,7 @@ TEST(Corpus, ExamplesGetNoWarnings) {
   forEachProgram("examples", 30, [](Analysed& analysed) {
     Diagnostics diagnostics;
     analysis::reportWarnings(analysed.facts(), diagnostics);
-    EXPECT_EQ(diagnostics.render(false), "");
+    EXPECT_EQ(renderForTerminal(diagnostics.messages()), "");
   });
 }
 

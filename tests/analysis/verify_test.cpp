@@ -168,7 +168,7 @@ const std::vector<Damage>& damages() {
       {"range constrains", [](Damaged& p) { p.constraintOf("Pair").low = p.constraintOf("Pair").high = p.integer(); }},
       {"number of index ranges", [](Damaged& p) { p.constraintOf("String").indexRanges.push_back(p.subtypeOf("N")); }},
       {"number of discriminant", [](Damaged& p) { p.constraintOf("Pair").discriminantValues.push_back(p.integer()); }},
-      {"task type lacks", [](Damaged& p) { p.subtypeOf("T")->shape().taskBody = nullptr; }},
+      {"task type lacks", [](Damaged& p) { const_cast<tree::Shape&>(p.subtypeOf("T")->shape()).taskBody = nullptr; }},
       {"is renamed", [](Damaged& p) { p.at<Object>("Alias").renamed = p.boolean(); }},
       {"initial value", [](Damaged& p) { p.at<Object>("O").initial = p.integer(); }},
       {"a default", [](Damaged& p) { p.at<Component>("A").defaultValue = &p.first<Null>(); }},

@@ -4,6 +4,7 @@
 
 #include <sstream>
 
+#include "frontend/diagnostics/terminal.h"
 #include "tests/analysis/analysed.h"
 
 namespace pada::testing {
@@ -20,7 +21,7 @@ std::vector<std::string> messagesOf(const std::string& source) {
   Diagnostics diagnostics;
   analysis::reportWarnings(program.facts(), diagnostics);
   std::vector<std::string> messages;
-  std::istringstream text(diagnostics.render(false));
+  std::istringstream text(renderForTerminal(diagnostics.messages()));
   for (std::string line; std::getline(text, line);) {
     const std::size_t file = line.find(".pada:");
     if (file == std::string::npos) continue;

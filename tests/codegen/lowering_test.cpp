@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 #include <llvm/IR/Module.h>
 
+#include "analysis/facts.h"
 #include "codegen/lower.h"
 #include "codegen/target.h"
 #include "frontend/tree/statements.h"
@@ -17,7 +18,9 @@ void lowerMain(const tree::Body& body) {
   Target target(Processor::kBaseline);
   Diagnostics diagnostics;
   const std::unique_ptr<llvm::Module> module = target.createModule("main");
-  lower({.main = &main}, *module, diagnostics);
+  const tree::Program program{.main = &main};
+  analysis::Facts facts(program, [](const SourceFile&) { return false; });
+  lower(facts, *module, diagnostics);
   Target::verify(*module);
 }
 

@@ -17,9 +17,9 @@ llvm::Align alignmentOfGlobal(std::uint64_t size) {
 
 }  // namespace
 
-Emitter::Emitter(const tree::Program& lowered, llvm::Module& into, Diagnostics& reports,
-                 codegen::LoweringOptions chosen)
-    : program(lowered),
+Emitter::Emitter(analysis::Facts& known, llvm::Module& into, Diagnostics& reports, codegen::LoweringOptions chosen)
+    : program(known.program()),
+      facts(known),
       module(into),
       diagnostics(reports),
       options(chosen),

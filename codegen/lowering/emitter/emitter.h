@@ -9,6 +9,7 @@
 #include <map>
 #include <memory>
 
+#include "analysis/facts.h"
 #include "codegen/lower.h"
 #include "codegen/lowering/emitter/keys.h"
 #include "codegen/lowering/emitter/values.h"
@@ -41,9 +42,10 @@ class StatesByType {
 
 class Emitter {
  public:
-  Emitter(const tree::Program& lowered, llvm::Module& into, Diagnostics& reports, codegen::LoweringOptions chosen);
+  Emitter(analysis::Facts& known, llvm::Module& into, Diagnostics& reports, codegen::LoweringOptions chosen);
 
   const tree::Program& program;
+  analysis::Facts& facts;
   llvm::Module& module;
   Diagnostics& diagnostics;
   const codegen::LoweringOptions options;

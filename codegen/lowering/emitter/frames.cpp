@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "analysis/uses.h"
 #include "codegen/lowering/emitter/emitter.h"
 #include "support/check.h"
 
@@ -120,7 +121,7 @@ bool writePendingFunctions(Emitter& e) {
 }
 
 bool isSingleton(Emitter& e, const tree::Subprogram* subprogram) {
-  return subprogram == nullptr || (subprogram == e.program.main && !subprogram->isCalled);
+  return subprogram == nullptr || (subprogram == e.program.main && !e.facts.uses().isCalled(*subprogram));
 }
 
 Value* linkTo(Emitter& e, const tree::Subprogram* enclosing) {

@@ -1,5 +1,6 @@
 #include "codegen/lowering/expressions/names.h"
 
+#include "analysis/holds.h"
 #include "codegen/lowering/emitter/checks.h"
 #include "codegen/lowering/emitter/emitter.h"
 #include "codegen/lowering/emitter/frames.h"
@@ -90,9 +91,10 @@ Place slicePlace(Emitter& e, const tree::Slice& name) {
 }
 
 Place dereferencedPlace(Emitter& e, const tree::Dereference& name) {
-  Value* address = scalar(e, *name.access);
+  const tree::Expr& access = accessValueOf(e, name);
+  Value* address = scalar(e, access);
   require(e, e.builder.CreateIsNotNull(address), abi::Check::kAccess, name.span);
-  Place designated = designatedPlace(e, address, *name.access->shape().designated);
+  Place designated = designatedPlace(e, address, *access.shape().designated);
   // An allocated object is constrained by its first value, unless clients cannot see its discriminants (RM 4.8).
   if (designated.type().isMutable() && !designated.type().shape().definer->partialView) {
     designated.isConstrained = e.builder.getTrue();
@@ -138,6 +140,11 @@ Place unnamedPlace(Emitter& e, const tree::Expr& expr) {
 }
 
 }  // namespace
+
+const tree::Expr& accessValueOf(Emitter& e, const tree::Dereference& name) {
+  const bool needsNoHold = name.unheldAccess != nullptr && e.facts.needlessHolds().elements.contains(&name);
+  return needsNoHold ? *name.unheldAccess : *name.access;
+}
 
 bool denotesObject(const tree::Expr& expr) {
   switch (expr.kind) {

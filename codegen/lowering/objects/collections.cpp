@@ -1,5 +1,6 @@
 #include "codegen/lowering/objects/collections.h"
 
+#include "analysis/uses.h"
 #include "codegen/lowering/emitter/emitter.h"
 #include "codegen/lowering/emitter/frames.h"
 #include "codegen/lowering/emitter/scopes.h"
@@ -55,7 +56,7 @@ void declareCollection(Emitter& e, const tree::Shape& access) {
 
 void surveyAnonymousAllocators(Emitter& e) {
   AnonymousAllocators& allocators = e.programState<AnonymousAllocators>();
-  for (const auto& [allocated, enclosing] : e.program.anonymousAllocators) {
+  for (const auto& [allocated, enclosing] : e.facts.uses().anonymousAllocators()) {
     if (!needsMaster(*allocated->type)) continue;
     allocators.needMasters = true;
     allocators.mayMakeResults |= enclosing != nullptr && mayLeadToAllocated(enclosing->result);

@@ -1,5 +1,6 @@
 #include "codegen/lowering/objects/object_declarations.h"
 
+#include "analysis/uses.h"
 #include "codegen/lowering/emitter/emitter.h"
 #include "codegen/lowering/emitter/frames.h"
 #include "codegen/lowering/emitter/scopes.h"
@@ -80,7 +81,8 @@ void declareObject(Emitter& e, const tree::Object& object) {
     elaborateAnonymous(e, subtype);
     if (object.isImported || object.address != nullptr) {
       rememberPlace(e, &object, overlayObject(e, object));
-    } else if (object.isConstant && subtype.shape().isElementary() && !object.isAliased && !object.isAddressed) {
+    } else if (object.isConstant && subtype.shape().isElementary() && !object.isAliased &&
+               !e.facts.uses().isAddressed(object)) {
       remember(e, {&object, Facet::kValue}, scalarAs(e, *object.initial, subtype));
     } else {
       rememberPlace(e, &object, createObject(e, object, owner));

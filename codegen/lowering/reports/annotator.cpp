@@ -87,7 +87,7 @@ void Annotator::spell(const tree::Expr& expr, Annotations::Name& name, Values& i
       name.pattern += " (..)";
       break;
     case ExprKind::kDereference: {
-      const std::string_view written = cast<tree::Dereference>(expr).access->span.text();
+      const std::string_view written = accessValueOf(e_, cast<tree::Dereference>(expr)).span.text();
       name.pattern = fmt::format("{}.all", written.substr(0, written.find_first_of("\r\n%")));
       break;
     }

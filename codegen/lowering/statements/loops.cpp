@@ -1,5 +1,6 @@
 #include "codegen/lowering/statements/loops.h"
 
+#include "analysis/holds.h"
 #include "codegen/lowering/emitter/emitter.h"
 #include "codegen/lowering/emitter/frames.h"
 #include "codegen/lowering/emitter/scopes.h"
@@ -134,7 +135,9 @@ void repeatWhile(Emitter& e, const tree::Expr* continues, Span span, llvm::funct
 
 void iterateWithCursor(Emitter& e, const tree::Iteration& iteration, Span span, llvm::function_ref<void()> body) {
   inScope(e, Scope::Kind::kDeclarations, [&] {
-    for (const tree::Object* object : iteration.setUp) declareObject(e, *object);
+    for (const tree::Object* object : iteration.setUp) {
+      if (object != iteration.hold || !e.facts.needlessHolds().loops.contains(&iteration)) declareObject(e, *object);
+    }
     tree::ObjectName cursor;
     cursor.object = iteration.setUp.back();
     cursor.subtype = cursor.object->subtype;

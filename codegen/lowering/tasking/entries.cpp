@@ -1,5 +1,6 @@
 #include "codegen/lowering/tasking/entries.h"
 
+#include "analysis/barriers.h"
 #include "codegen/lowering/emitter/emitter.h"
 #include "codegen/lowering/emitter/frames.h"
 #include "codegen/lowering/emitter/scopes.h"
@@ -8,7 +9,6 @@
 #include "codegen/lowering/reports/debug_info.h"
 #include "codegen/lowering/statements/statements.h"
 #include "codegen/lowering/subprograms/bodies.h"
-#include "codegen/lowering/tasking/barriers.h"
 #include "codegen/lowering/tasking/protected_objects.h"
 #include "codegen/lowering/tasking/serving.h"
 #include "codegen/lowering/types/representation.h"
@@ -44,7 +44,7 @@ llvm::Constant* makeDescriptor(Emitter& e, const tree::Subprogram& entry) {
   return e.constantRecord({e.text(entryName(entry)),
                            entry.family != nullptr ? literalsOf(e, entry.family->shape()) : e.null(), barrier, body,
                            e.builder.getInt32(order), e.builder.getInt32(entry.family != nullptr ? 1 : 0),
-                           e.builder.getInt8(isProtected && barriersReadOnlyComponents(shape) ? 1 : 0)});
+                           e.builder.getInt8(isProtected && analysis::barriersReadOnlyComponents(shape) ? 1 : 0)});
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "codegen/lowering/tasking/entry_calls.h"
 
+#include "analysis/uses.h"
 #include "codegen/lowering/emitter/emitter.h"
 #include "codegen/lowering/emitter/frames.h"
 #include "codegen/lowering/emitter/scopes.h"
@@ -146,7 +147,8 @@ void lowerTriggerAndAbortablePart(Emitter& e, const tree::AsynchronousSelect& st
 void callEntry(Emitter& e, const tree::Call& call) {
   const tree::Subprogram& entry = call.callee.subprogram->implementation();
   const PreparedCall prepared = prepare(e, call);
-  if (entry.barrier != nullptr && !entry.mayRequeue && !e.program.detectBlocking && !e.options.isObserved) {
+  if (entry.barrier != nullptr && !e.facts.uses().mayRequeue(entry) && !e.program.detectBlocking &&
+      !e.options.isObserved) {
     callProtectedEntry(e, entry, prepared.target, prepared.parameters, call.span);
   } else {
     static_assert(CallOutcome::kServed == CallOutcome{0}, "the outcome is tested as a status");

@@ -69,9 +69,9 @@ void lowerProgram(Emitter& e) {
 }  // namespace
 }  // namespace pada::lowering
 
-void pada::codegen::lower(const tree::Program& program, llvm::Module& module, Diagnostics& diagnostics,
+void pada::codegen::lower(analysis::Facts& facts, llvm::Module& module, Diagnostics& diagnostics,
                           LoweringOptions options) {
-  lowering::Emitter e(program, module, diagnostics, options);
+  lowering::Emitter e(facts, module, diagnostics, options);
   std::optional<lowering::Annotator> annotator;
   if (options.annotations != nullptr) e.annotator = &annotator.emplace(e, *options.annotations);
   std::optional<lowering::DebugInfo> debugInfo;

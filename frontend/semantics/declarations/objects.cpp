@@ -43,7 +43,6 @@ void checkObject(Context& cx, const Object& object, const syntax::Object& declar
     cx.illegal("unconstrained-object", span, "'{}' needs a constraint or an initial value, since {} is unconstrained",
                object.name, describe(*subtype.type));
   }
-  if (subtype.shape().is(TypeClass::kTask)) warnIfInProtectedAction(cx, span, "creating a task");
 }
 
 void declareObject(Context& cx, const syntax::Object& declaration, const syntax::Identifier& name) {

@@ -55,7 +55,6 @@ const Expr* accessToSubprogram(Context& cx, const Callable& callable, const Type
 const Expr* accessToObject(Context& cx, const Expr* object, const Type& type, const syntax::Attribute& attribute) {
   const Shape& shape = type.shape();
   if (const auto* name = denote(cx, *attribute.prefix).entity; isa_and_present<Object>(name)) {
-    cast<Object>(name)->isAddressed = true;
     object = nameOf(cx, cast<Object>(*name), object->span);
   }
   if (attribute.designator.key != "unrestricted_access") {

@@ -206,7 +206,6 @@ Denotation denoteAddress(Context& cx, const AttributeUse& use) {
     cx.unsupported("unsupported-address-prefix", use.span, "the address of a package or label");
     return erroneous();
   }
-  if (isa_and_present<Object>(prefix.entity)) cast<Object>(prefix.entity)->isAddressed = true;
   if (prefix.subtype != nullptr && prefix.values.empty()) return misapplied(cx, use, "an object or a subprogram");
   const Expr* object =
       prefix.subtype != nullptr ? build(prefix.values[0]) : resolvePrefix(cx, *use.attribute.prefix).object;

@@ -128,7 +128,6 @@ const Expr* buildCall(Context& cx, const Callable& callable, const syntax::Exprs
       call->shape().isBoolean) {
     return operation(cx, Operator::kEqual, call->arguments[0], call->arguments[1], *cx.standard.boolean, span);
   }
-  if (subprogram.role == Role::kEntry) warnIfInProtectedAction(cx, span, "an entry call");
   return call;
 }
 
@@ -201,7 +200,6 @@ void reportNoMatch(Context& cx, llvm::ArrayRef<Callable> callables, const syntax
 Callee buildCallee(Context& cx, const Callable& callable, Span span) {
   const Subprogram& subprogram = *callable.subprogram;
   recordBinding(cx, callable.name, &subprogram);
-  subprogram.implementation().isCalled = true;
   const auto built = [](const Callable::Builder& part) { return part ? part() : nullptr; };
   const Callee callee{.subprogram = &subprogram,
                       .target = built(callable.target),

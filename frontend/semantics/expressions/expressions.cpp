@@ -189,9 +189,6 @@ Denotation denoteAllocator(Context& cx, const syntax::Allocator& source) {
   const auto build = [&cx, &source, qualified, &subtype](const Subtype& expected) {
     auto* allocator = cx.expr<Allocator>(source.span, expected.type->base);
     allocator->allocated = &subtype;
-    if (expected.shape().isAnonymous && !isInGeneric(cx)) {
-      cx.program.anonymousAllocators.push_back({&subtype, cx.here->frame.subprogram});
-    }
     requireComplete(cx, subtype, source.span);
     if (subtype.type->isAbstract) {
       cx.illegal("abstract-allocator", source.span, "an object of the abstract type {} cannot be allocated",
@@ -208,7 +205,6 @@ Denotation denoteAllocator(Context& cx, const syntax::Allocator& source) {
     if (qualified != nullptr && subtype.shape().is(TypeClass::kArray) && designated.constraint() != nullptr) {
       allocator->allocated = &designated;
     }
-    if (subtype.shape().is(TypeClass::kTask)) warnIfInProtectedAction(cx, source.span, "creating a task");
     return allocator;
   };
   return only({.type = cx.standard.anyAccess, .build = build, .fits = designates});

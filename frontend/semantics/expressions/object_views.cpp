@@ -1,5 +1,6 @@
 #include "frontend/semantics/expressions/object_views.h"
 
+#include "frontend/semantics/expressions/container_shortcuts.h"
 #include "frontend/semantics/types/views.h"
 
 namespace pada::semantics {
@@ -50,6 +51,7 @@ const Expr* dereference(Context& cx, const Expr* access, Span span) {
   if (isError(access->type())) return access;
   auto* designated = cx.expr<Dereference>(span, access->shape().designated);
   designated->access = access;
+  designated->unheldAccess = shortcutFor(cx, *access);
   return designated;
 }
 

@@ -2,6 +2,7 @@
 
 #include "frontend/semantics/context.h"
 #include "frontend/semantics/scopes/spelling.h"
+#include "frontend/tree/members.h"
 
 namespace pada::semantics {
 
@@ -68,3 +69,12 @@ Inside::Inside(Context& cx, Region& region, Part part) : scope_(cx.here->scope) 
 }
 
 }  // namespace pada::semantics
+
+std::vector<const pada::tree::Subprogram*> pada::tree::subprogramsIn(const semantics::Region& region) {
+  std::vector<const Subprogram*> subprograms;
+  for (const Entity* member : region.declared) {
+    const auto* subprogram = dyn_cast<Subprogram>(member);
+    if (subprogram != nullptr && subprogram->role != Role::kLiteral) subprograms.push_back(subprogram);
+  }
+  return subprograms;
+}

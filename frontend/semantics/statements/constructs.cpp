@@ -20,12 +20,6 @@ const Subprogram* enclosingProtectedOperation(const Context& cx) {
   return nullptr;
 }
 
-void warnIfInProtectedAction(Context& cx, Span span, std::string_view operation) {
-  if (enclosingProtectedOperation(cx) == nullptr || cx.isInstance()) return;
-  cx.warning("blocking-in-protected-action", span,
-             "{} is potentially blocking, and would hold the protected object while it waits", operation);
-}
-
 Within::Within(Context& cx, Construct construct) : construct_(std::move(construct)), isInnermost_(cx.here->construct) {
   construct_.outer = std::exchange(cx.here->construct, &construct_);
 }

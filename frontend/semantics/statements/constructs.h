@@ -62,6 +62,5 @@ const Construct* enclosingExpression(const Context& cx, Construct::Kind kind);
 const Type* typeBeingDefined(const Context& cx);
 
 const Subprogram* enclosingProtectedOperation(const Context& cx);
-void warnIfInProtectedAction(Context& cx, Span span, std::string_view operation);
 
 }  // namespace pada::semantics

@@ -2,6 +2,7 @@
 
 #include "frontend/semantics/declarations/objects.h"
 #include "frontend/semantics/expressions/calls.h"
+#include "frontend/semantics/expressions/container_shortcuts.h"
 #include "frontend/semantics/expressions/denotations.h"
 #include "frontend/semantics/expressions/folding.h"
 #include "frontend/semantics/expressions/implied_syntax.h"
@@ -9,7 +10,6 @@
 #include "frontend/semantics/expressions/resolution.h"
 #include "frontend/semantics/expressions/user_indexing.h"
 #include "frontend/semantics/scopes/visibility.h"
-#include "frontend/semantics/statements/holds.h"
 #include "frontend/semantics/types/conformance.h"
 #include "frontend/semantics/types/subtypes.h"
 #include "frontend/semantics/types/views.h"
@@ -80,7 +80,8 @@ const Expr* iterateOverContainer(Context& cx, Iteration& iteration, const Expr* 
   const Region* shortcuts = shortcutsOf(cx, operations);
   if (shortcuts != nullptr) {
     const Expr* specific = convert(cx, container, *type.base, span);
-    hold(cx, iteration, callByName(cx, *shortcuts, kHoldForLoop, {specific}, span), span);
+    hold(cx, iteration, callByName(cx, *shortcuts, "hold_for_loop", {specific}, span), span);
+    iteration.hold = iteration.setUp.back();
     cursor = startCursor(cx, iteration,
                          callByName(cx, operations, iteration.reverse ? "last" : "first", {container}, span), span);
     iteration.hasElement = callByName(cx, operations, "has_element", {cursor}, span);
@@ -93,8 +94,11 @@ const Expr* iterateOverContainer(Context& cx, Iteration& iteration, const Expr* 
   addImplicitDereferences(cx, element, span);
   const Expr* name =
       resolveAmong(cx, element, span, "a container that can be indexed by a cursor", [](const Type&) { return true; });
-  if (shortcuts != nullptr && isHeldElement(cx, *name)) dropHold(cx, cast<Dereference>(*name));
-  return name;
+  const auto* held = dyn_cast<Dereference>(name);
+  if (shortcuts == nullptr || held == nullptr || held->unheldAccess == nullptr) return name;
+  auto* unheld = cx.expr<Dereference>(held->span, held->subtype);
+  unheld->access = held->unheldAccess;
+  return unheld;
 }
 
 }  // namespace

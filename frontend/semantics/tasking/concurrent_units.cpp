@@ -151,9 +151,7 @@ void declareConcurrent(Context& cx, const syntax::Concurrent& declaration) {
   implementInterfaces(cx, *type);
   endType(cx, *type, declaration.name.span);
   if (declaration.isTask) markBody(cx, *type->shape().taskBody, false);
-  if (single == nullptr) return;
-  emitObject(cx, *single);
-  if (declaration.isTask) warnIfInProtectedAction(cx, declaration.name.span, "creating a task");
+  if (single != nullptr) emitObject(cx, *single);
 }
 
 void analyzeConcurrentBody(Context& cx, const syntax::ConcurrentBody& body) {

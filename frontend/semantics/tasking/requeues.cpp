@@ -50,7 +50,6 @@ const Stmt* analyzeRequeue(Context& cx, const syntax::RequeueStmt& source) {
                     "a requeue must be directly within an entry body or an accept statement");
     return requeue;
   }
-  within->subprogram->mayRequeue = true;
   std::vector<const Callable*> matches;
   for (const Callable& callable : target.callables) {
     const Profile profile = profileOf(callable);

@@ -20,7 +20,6 @@ Clock clockOf(const Type& type) {
 const Stmt* analyzeAbort(Context& cx, const syntax::AbortStmt& source) {
   auto* abort = cx.stmt<Abort>(source.span);
   for (const syntax::Expr* task : source.tasks) abort->tasks.push_back(resolveTask(cx, *task, false));
-  warnIfInProtectedAction(cx, source.span, "an abort");
   return abort;
 }
 
@@ -32,7 +31,6 @@ const Delay* analyzeDelay(Context& cx, const syntax::DelayStmt& source) {
                                          [](const Type& type) { return clockOf(type) != Clock::kRelative; })
                              : resolve(cx, *source.time, *cx.standard.duration);
   if (source.until) delay->clock = clockOf(delay->time->type());
-  warnIfInProtectedAction(cx, source.span, "a delay");
   return delay;
 }
 
