@@ -251,7 +251,10 @@ struct Library::State {
 
 Library::Library(Arena& arena, Diagnostics& diagnostics, std::vector<std::string> includeDirectories,
                  std::string standardLibraryDirectory)
-    : state_(new State{arena, diagnostics, SourceDirectory(std::move(standardLibraryDirectory))}) {
+    : state_(new State{.arena = arena,
+                       .diagnostics = diagnostics,
+                       .standardDirectory = SourceDirectory(std::move(standardLibraryDirectory),
+                                                            SourceDirectory::Depth::kWithSubdirectories)}) {
   for (std::string& directory : includeDirectories) state_->userDirectories.emplace_back(std::move(directory));
 }
 

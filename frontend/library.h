@@ -23,6 +23,7 @@ struct Substitution {
 };
 
 // A unit is sought in the files given, then beside them, then in the include directories, then in the standard library.
+// Only the last is searched with its subdirectories.
 class Library {
  public:
   Library(Arena& arena, Diagnostics& diagnostics, std::vector<std::string> includeDirectories,

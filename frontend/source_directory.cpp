@@ -57,20 +57,27 @@ bool mayMention(const SourceFile& file, std::string_view unitName) {
   return !llvm::isASCII(simpleName) || !std::ranges::search(file.text(), simpleName, matches).empty();
 }
 
-const std::vector<std::string>& SourceDirectory::files() {
+void SourceDirectory::list(const std::string& directory) {
   namespace fs = std::filesystem;
-  if (std::exchange(isListed_, true)) return files_;
   std::error_code error;
-  for (fs::directory_iterator entry(path_.empty() ? "." : path_, error); !error && entry != fs::directory_iterator();
-       entry.increment(error)) {
+  for (fs::directory_iterator entry(directory.empty() ? "." : directory, error);
+       !error && entry != fs::directory_iterator(); entry.increment(error)) {
     std::error_code ignored;
     if (hasSourceExtension(entry->path().native()) && entry->is_regular_file(ignored)) {
-      files_.push_back(path_ / entry->path().filename());
+      files_.push_back(directory / entry->path().filename());
+    } else if (depth_ == Depth::kWithSubdirectories && !entry->is_symlink(ignored) && entry->is_directory(ignored)) {
+      list(directory / entry->path().filename());
     }
   }
-  std::ranges::sort(files_);
+}
+
+const std::vector<std::string>& SourceDirectory::files() {
+  if (std::exchange(isListed_, true)) return files_;
+  list(path_);
+  std::ranges::sort(files_, {},
+                    [](std::string_view path) { return std::pair(path.substr(path.rfind('/') + 1), path); });
   for (const std::string& path : files_) {
-    std::string unitName = foldCase(fs::path(path).stem().native());
+    std::string unitName = foldCase(std::filesystem::path(path).stem().native());
     std::ranges::replace(unitName, '-', '.');
     filesByUnitName_.emplace(std::move(unitName), path);
   }

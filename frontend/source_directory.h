@@ -1,6 +1,7 @@
 // Ada source files on disk: which a directory holds, and their bytes.
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
@@ -23,15 +24,20 @@ bool mayMention(const SourceFile& file, std::string_view unitName);
 // It is listed when first asked. An unreadable directory is empty; an empty path is the current directory.
 class SourceDirectory {
  public:
-  explicit SourceDirectory(std::string path) : path_(std::move(path)) {}
+  enum class Depth : std::uint8_t { kTopOnly, kWithSubdirectories };
 
-  // In the order of their names.
+  explicit SourceDirectory(std::string path, Depth depth = Depth::kTopOnly) : path_(std::move(path)), depth_(depth) {}
+
+  // In the order of their file names, whichever subdirectories they are in.
   const std::vector<std::string>& files();
   // By GNAT's convention: `Parent.Child` is in `parent-child` with a source extension, here in any letter case.
   std::vector<std::string> filesNamedFor(std::string_view unitName);
 
  private:
+  void list(const std::string& directory);
+
   std::string path_;
+  Depth depth_;
   bool isListed_ = false;
   std::vector<std::string> files_;
   std::multimap<std::string, std::string, std::less<>> filesByUnitName_;

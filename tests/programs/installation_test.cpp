@@ -28,7 +28,7 @@ class Installation : public ::testing::Test {
     succeed({pada, "build", example, "-o", "dinner"});
     EXPECT_EQ(succeed({"./dinner"}), meals);
     EXPECT_THAT(succeed({pada, "check", example, "-DN=3"}), StartsWith("ok"));
-    fs::remove(prefix / "lib/pada/stdlib/ada-text_io.pada");
+    ASSERT_TRUE(fs::remove(prefix / "lib/pada/stdlib/ada/text_io/ada-text_io.pada"));
     EXPECT_EQ(run({{pada, "run", example}}).status, 2) << "it found another standard library";
   }
 
