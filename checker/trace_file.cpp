@@ -5,6 +5,7 @@
 #include <llvm/Support/JSON.h>
 
 #include "codegen/target.h"
+#include "support/unicode.h"
 
 namespace pada::checker {
 namespace {
@@ -15,28 +16,9 @@ using codegen::BuildError;
 constexpr llvm::StringLiteral kFormat = "pada trace";
 constexpr std::size_t kDeepestNesting = 3;
 
-std::string encode(std::string_view bytes) {
-  std::string text;
-  for (const unsigned char byte : bytes) {
-    if (byte >= 0x80) text += static_cast<char>(0xC0 | byte >> 6);
-    text += static_cast<char>(byte >= 0x80 ? 0x80 | (byte & 0x3F) : byte);
-  }
-  return text;
-}
-
-std::string decode(std::string_view text) {
-  std::string bytes;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const bool isPair = (text[i] & 0xFC) == 0xC0 && i + 1 < text.size();
-    bytes += isPair ? static_cast<char>(text[i] << 6 | (text[i + 1] & 0x3F)) : text[i];
-    i += isPair ? 1 : 0;
-  }
-  return bytes;
-}
-
 json::Array encodeAll(const std::vector<std::string>& strings) {
   json::Array array;
-  for (const std::string& each : strings) array.push_back(encode(each));
+  for (const std::string& each : strings) array.push_back(latin1ToUtf8(each));
   return array;
 }
 
@@ -78,12 +60,13 @@ class Reader {
     return *valid(found != nullptr ? std::optional(found) : std::nullopt, key);
   }
 
-  [[nodiscard]] std::string string(const char* key) const { return decode(valid(object_.getString(key), key)); }
+  [[nodiscard]] std::string string(const char* key) const { return utf8ToLatin1(valid(object_.getString(key), key)); }
   [[nodiscard]] bool flag(const char* key) const { return valid(object_.getBoolean(key), key); }
 
   [[nodiscard]] std::vector<std::string> strings(const char* key) const {
     std::vector<std::string> all;
-    for (const json::Value& each : array(object_.get(key), key)) all.push_back(decode(valid(each.getAsString(), key)));
+    for (const json::Value& each : array(object_.get(key), key))
+      all.push_back(utf8ToLatin1(valid(each.getAsString(), key)));
     return all;
   }
 
@@ -131,21 +114,21 @@ std::string writeTrace(const Trace& trace) {
                       {"include_directories", encodeAll(trace.includeDirectories)},
                       {"definitions", encodeAll(trace.definitions)},
                       {"substitutions", encodeAll(trace.substitutions)},
-                      {"main", encode(trace.mainName)},
+                      {"main", latin1ToUtf8(trace.mainName)},
                       {"arguments", encodeAll(trace.arguments)},
-                      {"source_fingerprint", encode(trace.sourceFingerprint)},
-                      {"code_fingerprint", encode(trace.codeFingerprint)},
-                      {"order", encode(kOrderNames[static_cast<std::size_t>(trace.rules.order)])},
-                      {"time", encode(kTimeNames[static_cast<std::size_t>(trace.rules.time)])},
+                      {"source_fingerprint", latin1ToUtf8(trace.sourceFingerprint)},
+                      {"code_fingerprint", latin1ToUtf8(trace.codeFingerprint)},
+                      {"order", latin1ToUtf8(kOrderNames[static_cast<std::size_t>(trace.rules.order)])},
+                      {"time", latin1ToUtf8(kTimeNames[static_cast<std::size_t>(trace.rules.time)])},
                       {"hides_accesses", trace.rules.hidesAccesses},
                       {"merges_wakes", trace.rules.mergesWakes},
                       {"skips_delays", trace.rules.skipsDelays},
-                      {"verdict", encode(nameOf(trace.verdict))},
-                      {"reason", encode(trace.reason)},
+                      {"verdict", latin1ToUtf8(nameOf(trace.verdict))},
+                      {"reason", latin1ToUtf8(trace.reason)},
                       {"visible_sites", json::Array(trace.schedule.visibleSites)},
                       {"culprit", trace.schedule.culprit},
                       {"steps", std::move(steps)},
-                      {"story", encode(trace.story)}};
+                      {"story", latin1ToUtf8(trace.story)}};
   if (trace.schedule.loopStart) object["loop_start"] = *trace.schedule.loopStart;
   std::string text;
   llvm::raw_string_ostream(text) << json::Value(std::move(object)) << '\n';

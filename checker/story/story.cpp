@@ -11,6 +11,7 @@
 #include "checker/machine/wait_cycles.h"
 #include "runtime/tasking/calls.h"
 #include "runtime/tasking/reports.h"
+#include "support/unicode.h"
 
 namespace pada::checker {
 namespace {
@@ -279,7 +280,8 @@ class Narrator final : public Listener, public tasking::Observer {
     if (running_ == kObserver) return;
     if (!isPrinting_) tell("prints \"\"");
     std::string& line = events().back().text;
-    for (const char character : text.substr(0, kLongestOutput - std::min(line.size(), kLongestOutput))) {
+    const std::size_t room = kLongestOutput - std::min(columnWidth(line), kLongestOutput);
+    for (const char character : firstColumns(text, room)) {
       if (character != '\n') line.insert(line.end() - 1, static_cast<unsigned char>(character) < ' ' ? ' ' : character);
     }
     isPrinting_ = text != "\n";

@@ -3,7 +3,7 @@
 #include <llvm/Support/JSON.h>
 
 #include "driver/checking/report.h"
-#include "driver/measuring/text.h"
+#include "support/unicode.h"
 
 namespace pada::driver {
 namespace {

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "driver/measuring/text.h"
+#include "support/unicode.h"
 
 namespace pada::driver {
 namespace {
@@ -31,10 +32,10 @@ class Columns {
   [[nodiscard]] std::string format(std::string number, const std::vector<Event>& events) const {
     std::string text;
     for (const Event* previous = nullptr; const Event& event : events) {
-      const bool repeats = !number.empty() ? false : previous != nullptr && previous->task == event.task;
-      text += fmt::format("  {:>{}}  {:<{}}  {:<{}}  {}\n", std::exchange(number, ""), numberWidth_,
-                          repeats ? "" : oneLine(event.task), taskWidth_, oneLine(program_.describe(event.position)),
-                          positionWidth_, oneLine(event.text));
+      const bool repeats = number.empty() && previous != nullptr && previous->task == event.task;
+      text += fmt::format("  {}  {}  {}  {}\n", alignRight(std::exchange(number, ""), numberWidth_),
+                          alignLeft(repeats ? "" : oneLine(event.task), taskWidth_),
+                          alignLeft(oneLine(program_.describe(event.position)), positionWidth_), oneLine(event.text));
       previous = &event;
     }
     return text;
@@ -43,8 +44,8 @@ class Columns {
  private:
   void widen(const std::vector<Event>& events) {
     for (const Event& event : events) {
-      taskWidth_ = std::max(taskWidth_, countCharacters(oneLine(event.task)));
-      positionWidth_ = std::max(positionWidth_, countCharacters(oneLine(program_.describe(event.position))));
+      taskWidth_ = std::max(taskWidth_, columnWidth(oneLine(event.task)));
+      positionWidth_ = std::max(positionWidth_, columnWidth(oneLine(program_.describe(event.position))));
     }
   }
 

@@ -21,6 +21,7 @@
 #include "driver/output_file.h"
 #include "runtime/exit.h"
 #include "runtime/kernel/kernel.h"
+#include "support/unicode.h"
 
 namespace pada::driver {
 namespace {

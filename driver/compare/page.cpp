@@ -7,6 +7,7 @@
 #include <functional>
 
 #include "driver/compare/report.h"
+#include "support/unicode.h"
 
 namespace pada::driver {
 namespace {
@@ -67,9 +68,8 @@ std::string escaped(std::string_view text) {
 
 // Keeps the end, where paths and settings differ.
 std::string shortened(std::string label) {
-  if (countCharacters(label) <= kLongestLabel) return label;
-  while (countCharacters(label) >= kLongestLabel || (label.front() & 0xC0) == 0x80) label.erase(0, 1);
-  return "…" + label;
+  if (columnWidth(label) <= kLongestLabel) return label;
+  return "…" + toUtf8(lastColumns(label, kLongestLabel - 1));
 }
 
 using Values = std::vector<double>;
@@ -103,8 +103,7 @@ std::string drawChart(const Chart& chart, const std::vector<Contestant>& contest
     if (const Values values = valuesOf(contestant); !values.empty()) {
       largest = std::max(largest.value_or(0), std::min(std::ranges::max(values), kFarthestRun * median(values)));
     }
-    left =
-        std::max(left, 20 + (kCharacterWidth * static_cast<double>(countCharacters(shortened(labelOf(contestant))))));
+    left = std::max(left, 20 + (kCharacterWidth * static_cast<double>(columnWidth(shortened(labelOf(contestant))))));
   }
   if (!largest) return "";
   const double scale = *largest == 0 ? 0 : (kChartWidth - left - kFigureWidth) / *largest;

@@ -4,6 +4,8 @@
 #include <fmt/core.h>
 #include <llvm/Support/JSON.h>
 
+#include "support/unicode.h"
+
 namespace pada::driver {
 namespace {
 

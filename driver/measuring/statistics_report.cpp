@@ -8,6 +8,7 @@
 
 #include "driver/measuring/text.h"
 #include "runtime/observation/statistics.h"
+#include "support/unicode.h"
 
 namespace pada::driver {
 namespace {

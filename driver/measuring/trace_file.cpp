@@ -6,8 +6,8 @@
 
 #include <algorithm>
 
-#include "driver/measuring/text.h"
 #include "runtime/observation/timeline.h"
+#include "support/unicode.h"
 
 namespace pada::driver {
 namespace {
