@@ -9,9 +9,10 @@
 #include <string_view>
 #include <vector>
 
+#include "support/check.h"
+
 namespace pada::checker {
 
-// Of violations at the same depth, the first in this list is reported.
 enum class Verdict : std::uint8_t {
   kRace,
   kDeadlock,
@@ -24,10 +25,30 @@ enum class Verdict : std::uint8_t {
   kOk
 };
 
-inline constexpr std::array<std::string_view, 9> kVerdictNames = {
-    "race", "deadlock", "assertion", "exception", "stuck", "starvation", "busy_wait", "incomplete", "ok"};
+// All of them. Of violations at the same depth, the first in this list is reported.
+inline constexpr std::array kVerdictsByPrecedence = {Verdict::kRace,      Verdict::kDeadlock,   Verdict::kAssertion,
+                                                     Verdict::kException, Verdict::kStuck,      Verdict::kStarvation,
+                                                     Verdict::kBusyWait,  Verdict::kIncomplete, Verdict::kOk};
 
-inline std::string_view nameOf(Verdict verdict) { return kVerdictNames[static_cast<std::size_t>(verdict)]; }
+constexpr std::string_view nameOf(Verdict verdict) {
+  switch (verdict) {
+    case Verdict::kRace: return "race";
+    case Verdict::kDeadlock: return "deadlock";
+    case Verdict::kAssertion: return "assertion";
+    case Verdict::kException: return "exception";
+    case Verdict::kStuck: return "stuck";
+    case Verdict::kStarvation: return "starvation";
+    case Verdict::kBusyWait: return "busy_wait";
+    case Verdict::kIncomplete: return "incomplete";
+    case Verdict::kOk: return "ok";
+  }
+  failInternally("unknown verdict");
+}
+
+// Only a schedule that ends in a loop can show such a violation.
+constexpr bool isAboutLiveness(Verdict verdict) {
+  return verdict == Verdict::kStuck || verdict == Verdict::kStarvation || verdict == Verdict::kBusyWait;
+}
 
 // A task is numbered by its slot in the machine's memory.
 struct Move {

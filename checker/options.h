@@ -6,13 +6,36 @@
 #include <optional>
 #include <string_view>
 
+#include "support/check.h"
+
 namespace pada::checker {
 
 enum class Order : std::uint8_t { kAny, kTextual, kOldest };
 enum class Time : std::uint8_t { kAny, kOrdered };
 
-inline constexpr std::array<std::string_view, 3> kOrderNames = {"any", "textual", "oldest"};
-inline constexpr std::array<std::string_view, 2> kTimeNames = {"any", "ordered"};
+inline constexpr std::array kOrders = {Order::kAny, Order::kTextual, Order::kOldest};
+inline constexpr std::array kTimes = {Time::kAny, Time::kOrdered};
+
+constexpr std::string_view nameOf(Order order) {
+  switch (order) {
+    case Order::kAny: return "any";
+    case Order::kTextual: return "textual";
+    case Order::kOldest: return "oldest";
+  }
+  failInternally("unknown order");
+}
+
+constexpr std::string_view nameOf(Time time) {
+  switch (time) {
+    case Time::kAny: return "any";
+    case Time::kOrdered: return "ordered";
+  }
+  failInternally("unknown kind of time");
+}
+
+// For the command line, which takes a name's position for its value.
+inline constexpr std::array kOrderNames = {nameOf(Order{0}), nameOf(Order{1}), nameOf(Order{2})};
+inline constexpr std::array kTimeNames = {nameOf(Time{0}), nameOf(Time{1})};
 
 // These decide what one step is, so a schedule means something only beside them.
 struct Rules {

@@ -8,6 +8,7 @@
 #include "codegen/annotations.h"
 #include "codegen/jit.h"
 #include "runtime/kernel/interleaving.h"
+#include "support/check.h"
 
 namespace pada::checker {
 
@@ -34,9 +35,25 @@ inline constexpr std::size_t kDataAlignment = 16;
 inline constexpr std::size_t kMostShownIndexes = 3;
 
 // The first sites are no calls: one stands for the runtime's own start and end of a task, and one for each topic.
+// Saved traces hold these numbers.
 inline constexpr std::uint32_t kOutsideCompiledCode = 0;
-constexpr std::uint32_t siteOf(kernel::Topic topic) { return 1 + static_cast<std::uint32_t>(topic); }
-inline constexpr std::uint32_t kFirstCallSite = 1 + kernel::kTopicCount;
+inline constexpr std::uint32_t kFirstTopicSite = 1;
+inline constexpr std::uint32_t kFirstCallSite = 9;
+
+constexpr std::uint32_t siteOf(kernel::Topic topic) {
+  using enum kernel::Topic;
+  switch (topic) {
+    case kElaboration: return 1;
+    case kAbort: return 2;
+    case kStage: return 3;
+    case kClock: return 4;
+    case kPriorities: return 5;
+    case kFinalizers: return 6;
+    case kHandlers: return 7;
+    case kFiles: return 8;
+  }
+  failInternally("unknown topic");
+}
 
 // A call in compiled code. Every access to data that may be shared has been made one.
 struct Site {

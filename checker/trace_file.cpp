@@ -71,9 +71,10 @@ class Reader {
   }
 
   template <typename Enum>
-  Enum choice(const char* key, llvm::ArrayRef<std::string_view> names) const {
-    const auto* found = llvm::find(names, string(key));
-    return static_cast<Enum>(valid(found != names.end() ? std::optional(found - names.begin()) : std::nullopt, key));
+  Enum choice(const char* key, llvm::ArrayRef<Enum> values) const {
+    const std::string name = string(key);
+    const Enum* found = llvm::find_if(values, [&](Enum value) { return nameOf(value) == name; });
+    return valid(found != values.end() ? std::optional(*found) : std::nullopt, key);
   }
 
   [[nodiscard]] Schedule schedule() const {
@@ -118,8 +119,8 @@ std::string writeTrace(const Trace& trace) {
                       {"arguments", encodeAll(trace.arguments)},
                       {"source_fingerprint", latin1ToUtf8(trace.sourceFingerprint)},
                       {"code_fingerprint", latin1ToUtf8(trace.codeFingerprint)},
-                      {"order", latin1ToUtf8(kOrderNames[static_cast<std::size_t>(trace.rules.order)])},
-                      {"time", latin1ToUtf8(kTimeNames[static_cast<std::size_t>(trace.rules.time)])},
+                      {"order", latin1ToUtf8(nameOf(trace.rules.order))},
+                      {"time", latin1ToUtf8(nameOf(trace.rules.time))},
                       {"hides_accesses", trace.rules.hidesAccesses},
                       {"merges_wakes", trace.rules.mergesWakes},
                       {"skips_delays", trace.rules.skipsDelays},
@@ -154,12 +155,12 @@ Trace readTrace(std::string_view text) {
           .arguments = reader.strings("arguments"),
           .sourceFingerprint = reader.string("source_fingerprint"),
           .codeFingerprint = reader.string("code_fingerprint"),
-          .rules = {.order = reader.choice<Order>("order", kOrderNames),
-                    .time = reader.choice<Time>("time", kTimeNames),
+          .rules = {.order = reader.choice<Order>("order", kOrders),
+                    .time = reader.choice<Time>("time", kTimes),
                     .hidesAccesses = reader.flag("hides_accesses"),
                     .mergesWakes = reader.flag("merges_wakes"),
                     .skipsDelays = reader.flag("skips_delays")},
-          .verdict = reader.choice<Verdict>("verdict", kVerdictNames),
+          .verdict = reader.choice<Verdict>("verdict", kVerdictsByPrecedence),
           .reason = reader.string("reason"),
           .schedule = reader.schedule(),
           .story = reader.string("story")};

@@ -20,6 +20,7 @@
 #include "frontend/substitution.h"
 #include "frontend/syntax/parser.h"
 #include "frontend/syntax/unit_names.h"
+#include "support/check.h"
 #include "support/unicode.h"
 
 namespace pada {
@@ -27,8 +28,24 @@ namespace {
 
 using syntax::Unit;
 
-enum Part : std::uint8_t { kDeclaration, kBody, kSubunit };
-using Parts = std::array<const Unit*, 3>;
+enum class Part : std::uint8_t { kDeclaration, kBody, kSubunit };
+using enum Part;
+constexpr std::array kParts = {kDeclaration, kBody, kSubunit};
+
+struct Parts {
+  const Unit* declaration = nullptr;
+  const Unit* body = nullptr;
+  const Unit* subunit = nullptr;
+
+  const Unit*& operator[](Part part) {
+    switch (part) {
+      case kDeclaration: return declaration;
+      case kBody: return body;
+      case kSubunit: return subunit;
+    }
+    failInternally("unknown part of a unit");
+  }
+};
 
 Part partOf(const Unit& unit) {
   if (unit.separateFrom != nullptr) return kSubunit;
@@ -69,8 +86,8 @@ struct LoadedFile {
 };
 
 struct Resolution {
-  Parts parts{};
-  std::array<bool, 3> wasSought{};
+  Parts parts;
+  std::set<Part> sought;
   std::optional<bool> isStandard;  // Set by the first part found.
   const Unit* renaming = nullptr;  // It hides all the parts, if the unit has a substitute.
 };
@@ -149,13 +166,15 @@ struct Library::State {
     if (offered == file.partsByName.end() || resolution.isStandard.value_or(file.isStandard) != file.isStandard) {
       return false;
     }
-    for (const auto& [known, offer] : llvm::zip(resolution.parts, offered->second)) {
-      if (known != nullptr && offer != nullptr && known != offer) return false;
+    Parts& known = resolution.parts;
+    Parts& offer = offered->second;
+    for (const Part part : kParts) {
+      if (known[part] != nullptr && offer[part] != nullptr && known[part] != offer[part]) return false;
     }
     // A subunit and a library unit of one name are different things: the one found is no answer for the other.
-    if ((wanted == kSubunit) != (offered->second[kSubunit] != nullptr)) return false;
-    for (const auto& [known, offer] : llvm::zip(resolution.parts, offered->second)) {
-      if (offer != nullptr) known = offer;
+    if ((wanted == kSubunit) != (offer.subunit != nullptr)) return false;
+    for (const Part part : kParts) {
+      if (offer[part] != nullptr) known[part] = offer[part];
     }
     resolution.isStandard = file.isStandard;
     if (!file.isAdopted && !file.isStandard) adoptedUserFiles.push_back(&file);
@@ -186,12 +205,12 @@ struct Library::State {
   }
 
   static bool isComplete(const Resolution& resolution) {
-    return resolution.parts[kBody] != nullptr &&
-           (resolution.parts[kDeclaration] != nullptr || isa<syntax::Subprogram>(resolution.parts[kBody]->item));
+    return resolution.parts.body != nullptr &&
+           (resolution.parts.declaration != nullptr || isa<syntax::Subprogram>(resolution.parts.body->item));
   }
 
   void seek(const std::string& name, Part wanted) {
-    const Resolution& resolution = resolutions[name];
+    Resolution& resolution = resolutions[name];
     const auto inStandard = [&] {
       return resolution.isStandard != false && takeByFileName(standardDirectory, name, wanted);
     };
@@ -219,7 +238,7 @@ struct Library::State {
       unusedSubstitutions.erase(name);
       return wanted == kDeclaration ? resolution.renaming : nullptr;
     }
-    if (resolution.parts[wanted] == nullptr && !std::exchange(resolution.wasSought[wanted], true)) seek(name, wanted);
+    if (resolution.parts[wanted] == nullptr && resolution.sought.insert(wanted).second) seek(name, wanted);
     return resolution.parts[wanted];
   }
 
@@ -270,7 +289,7 @@ void Library::addFile(const std::string& path) {
     Resolution& resolution = state.resolutions[name];
     resolution.isStandard = false;
     const bool isTaken = state.replacesStandardUnit(file, name);
-    for (const Unit* unit : parts) {
+    for (const Unit* unit : {parts.declaration, parts.body, parts.subunit}) {
       if (unit == nullptr) continue;
       State::record(resolution.parts, *unit, state.diagnostics);
       if (isTaken)
@@ -314,7 +333,7 @@ std::vector<std::string> Library::standardUnitsDeclaring(std::string_view key) {
   std::vector<std::string> names;
   for (const std::string& path : state_->standardDirectory.files()) {
     for (const auto& [fullKey, parts] : state_->parse(state_->read(path, true)).partsByName) {
-      const Unit* unit = parts[kDeclaration] != nullptr ? parts[kDeclaration] : parts[kBody];
+      const Unit* unit = parts.declaration != nullptr ? parts.declaration : parts.body;
       if (unit == nullptr || unit->isPrivate) continue;
       const auto* package = dyn_cast<syntax::Package>(unit->item);
       const auto declaresKey = [&](const syntax::Decl* declaration) { return declares(*declaration, key); };

@@ -60,7 +60,8 @@ std::optional<std::string> renamingText(std::string_view name, std::string_view 
   } else if (const auto* renaming = dyn_cast<syntax::Renaming>(other.item)) {
     // The words before its name tell a package from a generic unit.
     const Span own = syntax::spanOf(renaming->name);
-    heading = fmt::format("{}{}", textBetween(renaming->span, {own.file, own.offset, 0}), name);
+    heading =
+        fmt::format("{}{}", textBetween(renaming->span, {.file = own.file, .offset = own.offset, .length = 0}), name);
   } else if (const auto* instance = dyn_cast<syntax::Instance>(other.item)) {
     if (instance->unitKind != syntax::UnitKind::kPackage) return std::nullopt;
   }

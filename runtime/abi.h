@@ -43,24 +43,24 @@ struct Occurrence {
 // A failed language-defined check. It decides the exception and the message, "file:line range check failed".
 enum class Check : std::uint8_t {
   // Constraint_Error
-  kAccess,
-  kDiscriminant,
-  kDivision,
-  kIndex,
-  kLength,
-  kOverflow,
-  kRange,
-  kTag,
-  kInvalidData,
+  kAccess = 0,
+  kDiscriminant = 1,
+  kDivision = 2,
+  kIndex = 3,
+  kLength = 4,
+  kOverflow = 5,
+  kRange = 6,
+  kTag = 7,
+  kInvalidData = 8,
   // Program_Error
-  kAccessibility,
-  kElaboration,
-  kMissingReturn,
-  kAllGuardsClosed,
-  kAdjustOrFinalizeRaised,
+  kAccessibility = 9,
+  kElaboration = 10,
+  kMissingReturn = 11,
+  kAllGuardsClosed = 12,
+  kAdjustOrFinalizeRaised = 13,
   // Storage_Error
-  kStackOverflow,
-  kObjectTooLarge,
+  kStackOverflow = 14,
+  kObjectTooLarge = 15,
 };
 
 // ---- Tasks and protected objects (RM 9)
@@ -163,12 +163,12 @@ struct EntryTarget {
 };
 
 enum class Wait : std::uint8_t {
-  kForEver,
-  kNever,          // An else part.
-  kRelative,       // The time is a Duration, in nanoseconds.
-  kUntilRealTime,  // The time is nanoseconds on the monotonic clock.
-  kUntilCalendar,  // The time is nanoseconds from kCalendarEpochSeconds.
-  kOrTerminate,    // An open terminate alternative. Choosing it propagates the abort signal.
+  kForEver = 0,
+  kNever = 1,          // An else part.
+  kRelative = 2,       // The time is a Duration, in nanoseconds.
+  kUntilRealTime = 3,  // The time is nanoseconds on the monotonic clock.
+  kUntilCalendar = 4,  // The time is nanoseconds from kCalendarEpochSeconds.
+  kOrTerminate = 5,    // An open terminate alternative. Choosing it propagates the abort signal.
 };
 
 // 2150-01-01 UTC in Unix time: the middle of Ada.Calendar's years, which then fit 64 bits of nanoseconds.

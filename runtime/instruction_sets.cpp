@@ -12,16 +12,23 @@
 namespace pada::runtime {
 namespace {
 
+struct Leaf {
+  std::uint32_t number;
+  unsigned ebx = 0;
+  unsigned ecx = 0;
+};
+
 // All zero for a leaf that the processor does not know.
-std::array<unsigned, 4> identify(std::uint32_t leaf) {
-  std::array<unsigned, 4> outputs{};
-  auto& [eax, ebx, ecx, edx] = outputs;
-  __get_cpuid_count(leaf, 0, &eax, &ebx, &ecx, &edx);
-  return outputs;
+Leaf identify(std::uint32_t number) {
+  Leaf leaf{.number = number};
+  unsigned eax = 0;
+  unsigned edx = 0;
+  __get_cpuid_count(number, 0, &eax, &leaf.ebx, &leaf.ecx, &edx);
+  return leaf;
 }
 
 unsigned stateThatTheSystemSaves() {
-  if ((identify(1)[InstructionSet::kEcx] & bit_OSXSAVE) == 0) {
+  if ((identify(1).ecx & bit_OSXSAVE) == 0) {
     return 0;
   }
   unsigned state = 0;
@@ -34,14 +41,13 @@ unsigned stateThatTheSystemSaves() {
 // In a virtual machine each question to the processor takes microseconds, so each leaf is asked for once.
 extern "C" void pada_require_instructions(std::uint64_t sets) {
   const unsigned savedState = stateThatTheSystemSaves();
-  const std::array leaves{std::pair(1U, identify(1)), std::pair(7U, identify(7)),
-                          std::pair(kExtendedLeaf, identify(kExtendedLeaf))};
+  const std::array leaves{identify(1), identify(7), identify(kExtendedLeaf)};
   std::string lacking;
   for (std::size_t row = 0; row < kInstructionSets.size(); ++row) {
     const InstructionSet& set = kInstructionSets[row];
-    const auto& outputs =
-        std::ranges::find_if(leaves, [&](const auto& each) { return each.first == set.leaf; })->second;
-    const bool isUsable = (outputs[set.output] >> set.bit & 1) != 0 && (savedState & set.state) == set.state;
+    const Leaf& leaf = *std::ranges::find(leaves, set.leaf, &Leaf::number);
+    const unsigned output = set.output == InstructionSet::kEbx ? leaf.ebx : leaf.ecx;
+    const bool isUsable = (output >> set.bit & 1) != 0 && (savedState & set.state) == set.state;
     if ((sets >> row & 1) != 0 && !isUsable) {
       lacking.append(lacking.empty() ? "" : ", ").append(set.name);
     }

@@ -8,7 +8,7 @@
 namespace pada::runtime {
 
 struct InstructionSet {
-  enum Register : std::uint8_t { kEax, kEbx, kEcx, kEdx };
+  enum Register : std::uint8_t { kEbx, kEcx };
   // The registers that the system must save, as bits of XCR0.
   enum State : std::uint8_t { kNoState = 0, kAvxState = 0x06, kAvx512State = 0xE6 };
 
@@ -25,32 +25,32 @@ inline constexpr std::array kInstructionSets = [] {
   using enum InstructionSet::Register;
   using enum InstructionSet::State;
   return std::to_array<InstructionSet>({
-      {"sse3", 1, kEcx, 0},
-      {"ssse3", 1, kEcx, 9},
-      {"sse4.1", 1, kEcx, 19},
-      {"sse4.2", 1, kEcx, 20},
-      {"popcnt", 1, kEcx, 23},
-      {"movbe", 1, kEcx, 22},
-      {"lzcnt", kExtendedLeaf, kEcx, 5},
-      {"bmi", 7, kEbx, 3},
-      {"bmi2", 7, kEbx, 8},
-      {"gfni", 7, kEcx, 8},
-      {"avx", 1, kEcx, 28, kAvxState},
-      {"avx2", 7, kEbx, 5, kAvxState},
-      {"f16c", 1, kEcx, 29, kAvxState},
-      {"fma", 1, kEcx, 12, kAvxState},
-      {"avx512f", 7, kEbx, 16, kAvx512State},
-      {"avx512dq", 7, kEbx, 17, kAvx512State},
-      {"avx512cd", 7, kEbx, 28, kAvx512State},
-      {"avx512bw", 7, kEbx, 30, kAvx512State},
-      {"avx512vl", 7, kEbx, 31, kAvx512State},
-      {"avx512vbmi", 7, kEcx, 1, kAvx512State},
-      {"avx512vbmi2", 7, kEcx, 6, kAvx512State},
-      {"avx512vnni", 7, kEcx, 11, kAvx512State},
-      {"avx512bitalg", 7, kEcx, 12, kAvx512State},
-      {"avx512vpopcntdq", 7, kEcx, 14, kAvx512State},
-      {"sse4a", kExtendedLeaf, kEcx, 6},
-      {"tbm", kExtendedLeaf, kEcx, 21},
+      {.name = "sse3", .leaf = 1, .output = kEcx, .bit = 0},
+      {.name = "ssse3", .leaf = 1, .output = kEcx, .bit = 9},
+      {.name = "sse4.1", .leaf = 1, .output = kEcx, .bit = 19},
+      {.name = "sse4.2", .leaf = 1, .output = kEcx, .bit = 20},
+      {.name = "popcnt", .leaf = 1, .output = kEcx, .bit = 23},
+      {.name = "movbe", .leaf = 1, .output = kEcx, .bit = 22},
+      {.name = "lzcnt", .leaf = kExtendedLeaf, .output = kEcx, .bit = 5},
+      {.name = "bmi", .leaf = 7, .output = kEbx, .bit = 3},
+      {.name = "bmi2", .leaf = 7, .output = kEbx, .bit = 8},
+      {.name = "gfni", .leaf = 7, .output = kEcx, .bit = 8},
+      {.name = "avx", .leaf = 1, .output = kEcx, .bit = 28, .state = kAvxState},
+      {.name = "avx2", .leaf = 7, .output = kEbx, .bit = 5, .state = kAvxState},
+      {.name = "f16c", .leaf = 1, .output = kEcx, .bit = 29, .state = kAvxState},
+      {.name = "fma", .leaf = 1, .output = kEcx, .bit = 12, .state = kAvxState},
+      {.name = "avx512f", .leaf = 7, .output = kEbx, .bit = 16, .state = kAvx512State},
+      {.name = "avx512dq", .leaf = 7, .output = kEbx, .bit = 17, .state = kAvx512State},
+      {.name = "avx512cd", .leaf = 7, .output = kEbx, .bit = 28, .state = kAvx512State},
+      {.name = "avx512bw", .leaf = 7, .output = kEbx, .bit = 30, .state = kAvx512State},
+      {.name = "avx512vl", .leaf = 7, .output = kEbx, .bit = 31, .state = kAvx512State},
+      {.name = "avx512vbmi", .leaf = 7, .output = kEcx, .bit = 1, .state = kAvx512State},
+      {.name = "avx512vbmi2", .leaf = 7, .output = kEcx, .bit = 6, .state = kAvx512State},
+      {.name = "avx512vnni", .leaf = 7, .output = kEcx, .bit = 11, .state = kAvx512State},
+      {.name = "avx512bitalg", .leaf = 7, .output = kEcx, .bit = 12, .state = kAvx512State},
+      {.name = "avx512vpopcntdq", .leaf = 7, .output = kEcx, .bit = 14, .state = kAvx512State},
+      {.name = "sse4a", .leaf = kExtendedLeaf, .output = kEcx, .bit = 6},
+      {.name = "tbm", .leaf = kExtendedLeaf, .output = kEcx, .bit = 21},
   });
 }();
 

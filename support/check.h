@@ -1,6 +1,7 @@
 // Invariants, stated in code. One that is broken is Pada's fault and never the user's, so the process stops.
 #pragma once
 
+#include <cstdarg>
 #include <cstdio>
 #include <cstdlib>
 
@@ -22,10 +23,20 @@ inline constexpr bool kIsSanitized = false;
 // The front end defines this. A user's executable has no front end, and there it is null.
 [[gnu::weak]] void printLineBeingCompiled();
 
-[[noreturn, gnu::cold, gnu::noinline]] inline void checkFailed(const char* invariant, const char* file, int line) {
-  std::fprintf(stderr, "pada: internal error: it does not hold that %s (%s:%d)\n", invariant, file, line);
+// The one report of an internal error. It takes its text as `printf` does, and needs no memory.
+[[noreturn, gnu::cold, gnu::noinline, gnu::format(printf, 1, 2)]] inline void failInternally(const char* format, ...) {
+  std::va_list arguments;
+  va_start(arguments, format);
+  char text[512];
+  std::vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  std::fprintf(stderr, "pada: internal error: %s\n", text);
   if (printLineBeingCompiled != nullptr) printLineBeingCompiled();
   std::abort();
+}
+
+[[noreturn, gnu::cold, gnu::noinline]] inline void checkFailed(const char* invariant, const char* file, int line) {
+  failInternally("it does not hold that %s (%s:%d)", invariant, file, line);
 }
 
 }  // namespace pada

@@ -15,11 +15,25 @@ using Imports = std::vector<Import>;
 constexpr const char* kClock = "the clock starts at a fixed time and advances only when a delay ends";
 constexpr const char* kInput = "standard input is empty";
 
-Operand reads(unsigned address, unsigned length) { return {AccessKind::kRead, address, length}; }
-Operand readsBytes(unsigned address, std::size_t bytes) { return {AccessKind::kRead, address, std::nullopt, bytes}; }
-Operand readsString(unsigned address) { return {AccessKind::kRead, address}; }
-Operand fills(unsigned address, unsigned length) { return {AccessKind::kWrite, address, length}; }
-Operand fillsBytes(unsigned address, std::size_t bytes) { return {AccessKind::kWrite, address, std::nullopt, bytes}; }
+Operand reads(unsigned address, unsigned length) {
+  return {.kind = AccessKind::kRead, .address = address, .lengthArgument = length};
+}
+Operand readsBytes(unsigned address, std::size_t bytes) {
+  return {.kind = AccessKind::kRead, .address = address, .bytes = bytes};
+}
+Operand readsString(unsigned address) { return {.kind = AccessKind::kRead, .address = address}; }
+Operand fills(unsigned address, unsigned length) {
+  return {.kind = AccessKind::kWrite, .address = address, .lengthArgument = length};
+}
+Operand fillsBytes(unsigned address, std::size_t bytes) {
+  return {.kind = AccessKind::kWrite, .address = address, .bytes = bytes};
+}
+Operand readsAtomically(unsigned address, std::size_t bytes) {
+  return {.kind = AccessKind::kAtomicRead, .address = address, .bytes = bytes};
+}
+Operand writesAtomically(unsigned address, std::size_t bytes) {
+  return {.kind = AccessKind::kAtomicWrite, .address = address, .bytes = bytes};
+}
 
 void addEach(Imports& all, std::initializer_list<std::string_view> names, Import row) {
   for (const std::string_view name : names) {
@@ -55,19 +69,19 @@ void addTasking(Imports& all) {
           {.nature = kComputes, .operands = {readsBytes(0, 16)}});
   add(all,
       {
-          {"pada_attend", kSynchronizes, {}, addressOf(models::attend)},
-          {"pada_protected_lock", kSynchronizes, {}, addressOf(models::lock)},
-          {"pada_protected_begin_function", kSynchronizes, {}, addressOf(models::beginFunction)},
-          {"pada_protected_end_function", kSynchronizes, {}, addressOf(models::endFunction)},
-          {"pada_entry_call", kSynchronizes, {}, addressOf(models::call)},
-          {"pada_accept", kSynchronizes, {}, addressOf(models::accept)},
-          {"pada_accept_end", kSynchronizes, {}, addressOf(models::endAccept)},
-          {"pada_task_entry_count", kSynchronizes, {}, addressOf(models::countCallers)},
-          {"pada_async_call", kSynchronizes, {}, addressOf(models::callAsTrigger)},
-          {"pada_async_end", kSynchronizes, {}, addressOf(models::endAsync)},
-          {"pada_tasks_activate", kSynchronizes, {}, addressOf(models::activate)},
-          {"pada_task_complete", kSynchronizes, {}, addressOf(models::complete)},
-          {"pada_master_leave", kSynchronizes, {}, addressOf(models::leaveMaster)},
+          {.name = "pada_attend", .nature = kSynchronizes, .model = addressOf(models::attend)},
+          {.name = "pada_protected_lock", .nature = kSynchronizes, .model = addressOf(models::lock)},
+          {.name = "pada_protected_begin_function", .nature = kSynchronizes, .model = addressOf(models::beginFunction)},
+          {.name = "pada_protected_end_function", .nature = kSynchronizes, .model = addressOf(models::endFunction)},
+          {.name = "pada_entry_call", .nature = kSynchronizes, .model = addressOf(models::call)},
+          {.name = "pada_accept", .nature = kSynchronizes, .model = addressOf(models::accept)},
+          {.name = "pada_accept_end", .nature = kSynchronizes, .model = addressOf(models::endAccept)},
+          {.name = "pada_task_entry_count", .nature = kSynchronizes, .model = addressOf(models::countCallers)},
+          {.name = "pada_async_call", .nature = kSynchronizes, .model = addressOf(models::callAsTrigger)},
+          {.name = "pada_async_end", .nature = kSynchronizes, .model = addressOf(models::endAsync)},
+          {.name = "pada_tasks_activate", .nature = kSynchronizes, .model = addressOf(models::activate)},
+          {.name = "pada_task_complete", .nature = kSynchronizes, .model = addressOf(models::complete)},
+          {.name = "pada_master_leave", .nature = kSynchronizes, .model = addressOf(models::leaveMaster)},
           {.name = "pada_tasks_abort",
            .nature = kSynchronizes,
            .model = addressOf(models::abortTasks),
@@ -76,16 +90,21 @@ void addTasking(Imports& all) {
            .nature = kSynchronizes,
            .model = addressOf(models::abortTask),
            .abortsTasks = true},
-          {"pada_termination_set_handler", kSynchronizes, {readsBytes(2, 16)}},
-          {"pada_termination_get_handler", kSynchronizes, {fillsBytes(2, 16)}},
-          {"pada_attributes_of", kSynchronizes, {fillsBytes(3, 1)}},
-          {"pada_closure_load", kComputes, {{AccessKind::kAtomicRead, 1, std::nullopt, 16}}},
-          {"pada_closure_store", kComputes, {{AccessKind::kAtomicWrite, 0, std::nullopt, 16}}},
-          {"pada_task_name", kComputes, {fills(1, 2)}},
-          {"pada_raise", kComputes, {reads(2, 3)}, addressOf(models::raise)},
-          {"pada_exceptions_raise", kComputes, {reads(2, 3)}, addressOf(models::raiseFromLibrary)},
-          {"pada_raise_check", kComputes, {}, addressOf(models::raiseCheck)},
-          {"pada_deallocate", kComputes, {}, addressOf(models::deallocate)},  // The model announces the whole block.
+          {.name = "pada_termination_set_handler", .nature = kSynchronizes, .operands = {readsBytes(2, 16)}},
+          {.name = "pada_termination_get_handler", .nature = kSynchronizes, .operands = {fillsBytes(2, 16)}},
+          {.name = "pada_attributes_of", .nature = kSynchronizes, .operands = {fillsBytes(3, 1)}},
+          {.name = "pada_closure_load", .nature = kComputes, .operands = {readsAtomically(1, 16)}},
+          {.name = "pada_closure_store", .nature = kComputes, .operands = {writesAtomically(0, 16)}},
+          {.name = "pada_task_name", .nature = kComputes, .operands = {fills(1, 2)}},
+          {.name = "pada_raise", .nature = kComputes, .operands = {reads(2, 3)}, .model = addressOf(models::raise)},
+          {.name = "pada_exceptions_raise",
+           .nature = kComputes,
+           .operands = {reads(2, 3)},
+           .model = addressOf(models::raiseFromLibrary)},
+          {.name = "pada_raise_check", .nature = kComputes, .model = addressOf(models::raiseCheck)},
+          {.name = "pada_deallocate",
+           .nature = kComputes,
+           .model = addressOf(models::deallocate)},  // The model announces the whole block.
       });
 }
 
@@ -109,29 +128,49 @@ void addText(Imports& all) {
   addEach(all,
           {"pada_text_format_integer", "pada_text_format_unsigned", "pada_text_format_float", "pada_text_format_fixed"},
           {.nature = kComputes, .operands = {item(0)}});
-  add(all, {
-               {"pada_text_put", kComputes, {reads(1, 2)}, addressOf(models::put)},
-               {"pada_text_put_item", kSynchronizes, {reads(1, 2)}, addressOf(models::putItem)},
-               {"pada_text_move", kSynchronizes, {}, addressOf(models::move)},
-               {"pada_text_counter",
-                kSynchronizes,
-                {fillsBytes(2, 4)},
-                addressOf(models::counter),
-                "every file stays at its first column, line and page"},
-               {"pada_text_default", kComputes, {}, addressOf(models::defaultFile)},
-               {"pada_text_set_default", kSynchronizes, {}, addressOf(models::setDefaultFile)},
-               {"pada_text_describe", kComputes, {fillsBytes(1, 1), fillsBytes(2, 8), fillsBytes(3, 8)}},
-               {"pada_text_find_item", kComputes, {reads(0, 1), fillsBytes(3, 4), fillsBytes(4, 4)}},
-               {"pada_text_at_end", kComputes, {fillsBytes(2, 1)}, nullptr, kInput},
-               {"pada_text_get", kComputes, {fillsBytes(1, 1)}, nullptr, kInput},
-               {"pada_text_get_immediate", kComputes, {fillsBytes(1, 1)}, nullptr, kInput},
-               {"pada_text_look_ahead", kComputes, {fillsBytes(1, 1), fillsBytes(2, 1)}, nullptr, kInput},
-               {"pada_text_get_line", kComputes, {fills(1, 2), fillsBytes(3, 4)}, nullptr, kInput},
-               {"pada_text_measure_line", kComputes, {fillsBytes(1, 4)}, nullptr, kInput},
-               {"pada_text_get_item", kComputes, {item(3), fillsBytes(4, 4)}, nullptr, kInput},
-               {.name = "pada_await_input", .assumption = kInput, .deed = "waits for input"},
-               {.name = "pada_text_await_key", .assumption = kInput, .deed = "waits for input"},
-           });
+  add(all,
+      {
+          {.name = "pada_text_put", .nature = kComputes, .operands = {reads(1, 2)}, .model = addressOf(models::put)},
+          {.name = "pada_text_put_item",
+           .nature = kSynchronizes,
+           .operands = {reads(1, 2)},
+           .model = addressOf(models::putItem)},
+          {.name = "pada_text_move", .nature = kSynchronizes, .model = addressOf(models::move)},
+          {.name = "pada_text_counter",
+           .nature = kSynchronizes,
+           .operands = {fillsBytes(2, 4)},
+           .model = addressOf(models::counter),
+           .assumption = "every file stays at its first column, line and page"},
+          {.name = "pada_text_default", .nature = kComputes, .model = addressOf(models::defaultFile)},
+          {.name = "pada_text_set_default", .nature = kSynchronizes, .model = addressOf(models::setDefaultFile)},
+          {.name = "pada_text_describe",
+           .nature = kComputes,
+           .operands = {fillsBytes(1, 1), fillsBytes(2, 8), fillsBytes(3, 8)}},
+          {.name = "pada_text_find_item",
+           .nature = kComputes,
+           .operands = {reads(0, 1), fillsBytes(3, 4), fillsBytes(4, 4)}},
+          {.name = "pada_text_at_end", .nature = kComputes, .operands = {fillsBytes(2, 1)}, .assumption = kInput},
+          {.name = "pada_text_get", .nature = kComputes, .operands = {fillsBytes(1, 1)}, .assumption = kInput},
+          {.name = "pada_text_get_immediate",
+           .nature = kComputes,
+           .operands = {fillsBytes(1, 1)},
+           .assumption = kInput},
+          {.name = "pada_text_look_ahead",
+           .nature = kComputes,
+           .operands = {fillsBytes(1, 1), fillsBytes(2, 1)},
+           .assumption = kInput},
+          {.name = "pada_text_get_line",
+           .nature = kComputes,
+           .operands = {fills(1, 2), fillsBytes(3, 4)},
+           .assumption = kInput},
+          {.name = "pada_text_measure_line", .nature = kComputes, .operands = {fillsBytes(1, 4)}, .assumption = kInput},
+          {.name = "pada_text_get_item",
+           .nature = kComputes,
+           .operands = {item(3), fillsBytes(4, 4)},
+           .assumption = kInput},
+          {.name = "pada_await_input", .assumption = kInput, .deed = "waits for input"},
+          {.name = "pada_text_await_key", .assumption = kInput, .deed = "waits for input"},
+      });
 }
 
 void addSurroundings(Imports& all) {
@@ -141,41 +180,57 @@ void addSurroundings(Imports& all) {
           {.nature = kComputes});
   add(all,
       {
-          {"pada_real_time_clock", kSynchronizes, {}, nullptr, kClock},
-          {"pada_calendar_clock", kSynchronizes, {}, nullptr, kClock},
-          {"pada_execution_time_clock", kComputes, {}, nullptr, "tasks use no processor time"},
-          {"pada_processor_count", kComputes, {}, nullptr, "there are as many processors as on this machine"},
-          {"pada_calendar_split", kComputes, {fillsBytes(2, 4), fillsBytes(3, 4), fillsBytes(4, 4), fillsBytes(5, 8)}},
-          {"pada_calendar_midnight", kComputes, {fillsBytes(3, 8)}},
-          {"pada_copy_characters", kComputes, {reads(1, 2)}, addressOf(models::copy)},
-          {"pada_atomic_add", kComputes, {{AccessKind::kAtomicWrite, 0, std::nullopt, 4}}},
-          {"pada_tampering_add", kComputes, {{AccessKind::kTally, 0, std::nullopt, 4}}},
-          {"pada_random_up_to", kComputes, {}, addressOf(models::randomUpTo)},
-          {"pada_random_float",
-           kComputes,
-           {},
-           addressOf(models::randomFloat),
-           "a random float is 0, 0.5 or just under 1"},
-          {"pada_random_fresh_state", kComputes, {}, addressOf(models::returnZero)},
-          {"pada_random_set", kComputes, {}, addressOf(models::returnZero), "a random generator ignores its seed"},
-          {"pada_process_set_exit_status", kSynchronizes, {}, addressOf(models::setExitStatus)},
-          {"pada_process_exit", kSynchronizes, {}, addressOf(models::exitProcess)},
-          {"pada_process_fail", kComputes, {reads(0, 1)}, addressOf(models::failProcess)},
+          {.name = "pada_real_time_clock", .nature = kSynchronizes, .assumption = kClock},
+          {.name = "pada_calendar_clock", .nature = kSynchronizes, .assumption = kClock},
+          {.name = "pada_execution_time_clock", .nature = kComputes, .assumption = "tasks use no processor time"},
+          {.name = "pada_processor_count",
+           .nature = kComputes,
+           .assumption = "there are as many processors as on this machine"},
+          {.name = "pada_calendar_split",
+           .nature = kComputes,
+           .operands = {fillsBytes(2, 4), fillsBytes(3, 4), fillsBytes(4, 4), fillsBytes(5, 8)}},
+          {.name = "pada_calendar_midnight", .nature = kComputes, .operands = {fillsBytes(3, 8)}},
+          {.name = "pada_copy_characters",
+           .nature = kComputes,
+           .operands = {reads(1, 2)},
+           .model = addressOf(models::copy)},
+          {.name = "pada_atomic_add", .nature = kComputes, .operands = {writesAtomically(0, 4)}},
+          {.name = "pada_tampering_add",
+           .nature = kComputes,
+           .operands = {{.kind = AccessKind::kTally, .address = 0, .bytes = 4}}},
+          {.name = "pada_random_up_to", .nature = kComputes, .model = addressOf(models::randomUpTo)},
+          {.name = "pada_random_float",
+           .nature = kComputes,
+           .model = addressOf(models::randomFloat),
+           .assumption = "a random float is 0, 0.5 or just under 1"},
+          {.name = "pada_random_fresh_state", .nature = kComputes, .model = addressOf(models::returnZero)},
+          {.name = "pada_random_set",
+           .nature = kComputes,
+           .model = addressOf(models::returnZero),
+           .assumption = "a random generator ignores its seed"},
+          {.name = "pada_process_set_exit_status", .nature = kSynchronizes, .model = addressOf(models::setExitStatus)},
+          {.name = "pada_process_exit", .nature = kSynchronizes, .model = addressOf(models::exitProcess)},
+          {.name = "pada_process_fail",
+           .nature = kComputes,
+           .operands = {reads(0, 1)},
+           .model = addressOf(models::failProcess)},
       });
 }
 
 // The runtime does not define these.
 void addVerify(Imports& all) {
   add(all, {
-               {"pada_verify_choose", kComputes, {}, addressOf(models::choose)},
-               {"pada_verify_choose_boolean", kComputes, {}, addressOf(models::chooseBoolean)},
-               {"pada_verify_begin_atomic", kSynchronizes, {}, addressOf(models::beginAtomic)},
-               {"pada_verify_end_atomic", kComputes, {}, addressOf(models::endAtomic)},
-               {"pada_verify_add_invariant", kSynchronizes, {}, addressOf(models::addInvariant)},
-               {"pada_verify_remove_invariant", kSynchronizes, {}, addressOf(models::removeInvariant)},
-               {"pada_verify_want", kSynchronizes, {}, addressOf(models::want)},
-               {"pada_verify_got", kComputes, {}, addressOf(models::got)},
-               {kReachableImport, kComputes, {}, addressOf(models::reach)},
+               {.name = "pada_verify_choose", .nature = kComputes, .model = addressOf(models::choose)},
+               {.name = "pada_verify_choose_boolean", .nature = kComputes, .model = addressOf(models::chooseBoolean)},
+               {.name = "pada_verify_begin_atomic", .nature = kSynchronizes, .model = addressOf(models::beginAtomic)},
+               {.name = "pada_verify_end_atomic", .nature = kComputes, .model = addressOf(models::endAtomic)},
+               {.name = "pada_verify_add_invariant", .nature = kSynchronizes, .model = addressOf(models::addInvariant)},
+               {.name = "pada_verify_remove_invariant",
+                .nature = kSynchronizes,
+                .model = addressOf(models::removeInvariant)},
+               {.name = "pada_verify_want", .nature = kSynchronizes, .model = addressOf(models::want)},
+               {.name = "pada_verify_got", .nature = kComputes, .model = addressOf(models::got)},
+               {.name = kReachableImport, .nature = kComputes, .model = addressOf(models::reach)},
            });
 }
 
@@ -208,7 +263,7 @@ void addC(Imports& all) {
   addEach(all, {"printf"}, {.nature = kComputes, .operands = {readsString(0)}, .prints = true, .takesFormat = true});
   addEach(all, {"sleep", "usleep", "nanosleep"}, {.nature = kComputes, .model = addressOf(models::returnZero)});
   add(all, {
-               {"memset", kComputes, {fills(0, 2)}},
+               {.name = "memset", .nature = kComputes, .operands = {fills(0, 2)}},
                {.name = "putchar", .nature = kComputes, .prints = true},
                {.name = "write", .nature = kComputes, .operands = {reads(1, 2)}, .model = addressOf(models::write)},
            });

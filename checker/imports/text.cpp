@@ -41,8 +41,6 @@ void print(std::string_view text) {
   if (Listener* listener = machine().stepper.listener) listener->print(text);
 }
 
-std::size_t indexOfCurrent(DefaultFile which) { return static_cast<std::size_t>(which) - Header::kStandardFiles; }
-
 }  // namespace
 
 Outcome put(TextFile* file, const char* text, std::int32_t length, std::int32_t newLines) {
@@ -97,16 +95,15 @@ Outcome counter(TextFile* file, library::Counter which, std::int32_t* value) {
 
 // The program reads the file through this pointer, which in the header is an access like any other.
 TextFile* const* defaultFile(DefaultFile which) {
-  const bool isCurrent = static_cast<std::size_t>(which) >= Header::kStandardFiles;
-  if (!isCurrent || !settingsCanChange()) return library::pada_text_default(which);
-  return &machine().state.header().currentFiles[indexOfCurrent(which)];
+  if (!library::isCurrent(which) || !settingsCanChange()) return library::pada_text_default(which);
+  return &machine().state.header().currentFiles[library::streamOf(which)];
 }
 
 Outcome setDefaultFile(DefaultFile which, TextFile* file) {
   if (file == nullptr) return Outcome::kNotOpen;
   if (which == DefaultFile::kCurrentIn && isOutput(file)) return Outcome::kNotReadable;
   if (which != DefaultFile::kCurrentIn && !isOutput(file)) return Outcome::kNotWritable;
-  change(machine().state.header().currentFiles[indexOfCurrent(which)], file);
+  change(machine().state.header().currentFiles[library::streamOf(which)], file);
   return Outcome::kDone;
 }
 

@@ -20,7 +20,8 @@ struct Nearest {
   std::uint32_t culprit = 0;
 
   void offer(const States& other, std::uint32_t itsCulprit = 0) {
-    if (const std::uint32_t first = std::ranges::min(other); first < entry) *this = {other, first, itsCulprit};
+    if (const std::uint32_t first = std::ranges::min(other); first < entry)
+      *this = {.component = other, .entry = first, .culprit = itsCulprit};
   }
   explicit operator bool() const { return !component.empty(); }
 };

@@ -44,7 +44,7 @@ Ending run(Pass& pass, Machine& machine, Expander& expander, const Budget& budge
 
 Finding searchExhaustively(Machine& machine, Snapshots& snapshots, const Options& options, Budget& budget) {
   std::vector<bool> isExact(machine.visibility.siteCount());
-  for (std::uint32_t topic = 0; topic < kernel::kTopicCount; ++topic) isExact[siteOf(kernel::Topic(topic))] = true;
+  for (std::uint32_t site = kFirstTopicSite; site < kFirstCallSite; ++site) isExact[site] = true;
   std::optional<Expander> expander(std::in_place, machine, snapshots, isExact);
   for (std::uint64_t statesLost = 0;;) {
     std::optional<Pass> pass(std::in_place, machine, snapshots, *expander, options, budget);

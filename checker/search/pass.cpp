@@ -36,7 +36,7 @@ Pass::Pass(Machine& machine, Snapshots& snapshots, Expander& expander, const Opt
 std::optional<Pass::Violation> Pass::violation() const {
   const std::uint64_t found = shared_->violation;
   if (found == kNone) return std::nullopt;
-  return Violation{.verdict = static_cast<Verdict>(found >> 32), .state = static_cast<std::uint32_t>(found)};
+  return Violation{.verdict = kVerdictsByPrecedence[found >> 32], .state = static_cast<std::uint32_t>(found)};
 }
 
 std::optional<std::uint32_t> Pass::waitCycle() const {
@@ -99,7 +99,8 @@ std::uint32_t Pass::add(Bytes state, std::uint32_t hash, std::uint32_t parent) {
 }
 
 void Pass::report(Verdict verdict, std::uint32_t state) {
-  keepLeast(shared_->violation, (std::uint64_t{static_cast<std::uint8_t>(verdict)} << 32) | state);
+  const std::uint64_t precedence = std::ranges::find(kVerdictsByPrecedence, verdict) - kVerdictsByPrecedence.begin();
+  keepLeast(shared_->violation, (precedence << 32) | state);
 }
 
 void Pass::review() {

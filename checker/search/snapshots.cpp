@@ -23,12 +23,13 @@ constexpr std::size_t kMostRecentPages = 32;
 
 Snapshots::Snapshots(Memory& memory) : memory_(memory), recent_(kRecentVersions) {
   static_assert(sizeof tasking::partition % kPageSize == 0);
-  parts_.push_back({reinterpret_cast<char*>(&tasking::partition), sizeof tasking::partition});
-  parts_.push_back({memory.region(Memory::kHeader)});
+  parts_.push_back({.base = reinterpret_cast<char*>(&tasking::partition), .fixedSize = sizeof tasking::partition});
+  parts_.push_back({.base = memory.region(Memory::kHeader)});
   const std::size_t globals = roundUp(memory.extent(Memory::kGlobals), kPageSize);
   globalsPerPart_ = roundUp(globals / kMostGlobalParts, kPageSize);
   for (std::size_t offset = 0; offset < globals; offset += globalsPerPart_) {
-    parts_.push_back({memory.region(Memory::kGlobals) + offset, std::min(globalsPerPart_, globals - offset)});
+    parts_.push_back(
+        {.base = memory.region(Memory::kGlobals) + offset, .fixedSize = std::min(globalsPerPart_, globals - offset)});
   }
   firstTaskPart_ = parts_.size();
   state_.resize(parts_.size() * sizeof(Part::number));
@@ -40,8 +41,8 @@ Snapshots::Snapshots(Memory& memory) : memory_(memory), recent_(kRecentVersions)
 void Snapshots::addNewTasks() {
   for (auto task = static_cast<std::uint32_t>((parts_.size() - firstTaskPart_) / 2); task < memory_.taskCount();
        ++task) {
-    parts_.push_back({memory_.region(Memory::taskRegion(task))});
-    parts_.push_back({memory_.region(Memory::heapRegion(task))});
+    parts_.push_back({.base = memory_.region(Memory::taskRegion(task))});
+    parts_.push_back({.base = memory_.region(Memory::heapRegion(task))});
     state_.resize(parts_.size() * sizeof(Part::number));
   }
 }
@@ -117,7 +118,11 @@ void Snapshots::unfold(Id id) {
 
 void Snapshots::load(Part& part, Id id) {
   ids_.clear();
-  id != 0 ? unfold(id) : static_cast<void>(std::memset(part.base, 0, kPageSize));
+  if (id != 0) {
+    unfold(id);
+  } else {
+    std::memset(part.base, 0, kPageSize);
+  }
   part.numberLength = llvm::encodeULEB128(id, reinterpret_cast<std::uint8_t*>(&part.number));
   Version& loaded = part.loaded;
   loaded.id = id;
@@ -148,7 +153,11 @@ void Snapshots::load(Bytes state) {
 
 void Snapshots::undo(Part& part) {
   const Bytes bytes = bytesOf(part.loaded.pages);
-  bytes.empty() ? std::memset(part.base, 0, kPageSize) : std::memcpy(part.base, bytes.data(), bytes.size());
+  if (bytes.empty()) {
+    std::memset(part.base, 0, kPageSize);
+  } else {
+    std::memcpy(part.base, bytes.data(), bytes.size());
+  }
 }
 
 void Snapshots::undo() {

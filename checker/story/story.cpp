@@ -61,8 +61,9 @@ class Narrator final : public Listener, public tasking::Observer {
     for (std::uint32_t task = 0; task < machine_.state.taskCount(); ++task) {
       const Slot& slot = machine_.state.slot(task);
       if (!slot.isLive() || slot.task().isDaemon) continue;
-      story_.ending.push_back(
-          {nameOf(task), positionOf(task), fault && task == running_ ? "has failed" : stateOf(task)});
+      story_.ending.push_back({.task = nameOf(task),
+                               .position = positionOf(task),
+                               .text = fault && task == running_ ? "has failed" : stateOf(task)});
     }
     return std::move(story_);
   }
@@ -86,11 +87,13 @@ class Narrator final : public Listener, public tasking::Observer {
   }
 
   std::optional<Fault> narrate(Move move, Choices& choices) {
-    const Event opening{nameOf(move.task), positionOf(move.task),
-                        machine_.state.slot(move.task).phase == Phase::kStarting ? "starts" : "goes on"};
+    const Event opening{.task = nameOf(move.task),
+                        .position = positionOf(move.task),
+                        .text = machine_.state.slot(move.task).phase == Phase::kStarting ? "starts" : "goes on"};
     story_.steps.emplace_back();
     omitted_ = 0;
-    if (move.timer != 0) events().push_back({opening.task, opening.position, "reaches the end of its delay"});
+    if (move.timer != 0)
+      events().push_back({.task = opening.task, .position = opening.position, .text = "reaches the end of its delay"});
     const StepResult& result = machine_.step(move, choices);
     if (result.rests) events().front().text = "rests until the end of time";
     if (events().empty()) events().push_back(opening);
@@ -110,7 +113,7 @@ class Narrator final : public Listener, public tasking::Observer {
       if (race) story_.headline = fmt::format("{} while {}", racing(race->first), racing(race->second));
       return race.has_value();
     }
-    if (!schedule.loopStart || verdict < Verdict::kStuck || verdict > Verdict::kBusyWait) return false;
+    if (!schedule.loopStart || !isAboutLiveness(verdict)) return false;
     if (verdict == Verdict::kStuck) return true;
     if (schedule.culprit >= machine_.state.taskCount() || !machine_.state.slot(schedule.culprit).isLive()) return false;
     const Slot& slot = machine_.state.slot(schedule.culprit);
@@ -215,7 +218,7 @@ class Narrator final : public Listener, public tasking::Observer {
       events().pop_back();
       ++omitted_;
     }
-    events().push_back({runningName_, position, std::move(text)});
+    events().push_back({.task = runningName_, .position = position, .text = std::move(text)});
     isPrinting_ = false;
   }
 

@@ -12,7 +12,10 @@ bool differ(const std::vector<double>& left, const std::vector<double>& right) {
   constexpr double kCriticalDeviations = 1.96;
   double lead = 0;  // The statistic U less its mean.
   for (const double one : left) {
-    for (const double other : right) lead += one < other ? 0.5 : one > other ? -0.5 : 0;
+    for (const double other : right) {
+      if (one < other) lead += 0.5;
+      if (one > other) lead -= 0.5;
+    }
   }
   const auto variance = static_cast<double>(left.size() * right.size() * (left.size() + right.size() + 1)) / 12;
   return std::abs(lead) - 0.5 > kCriticalDeviations * std::sqrt(variance);

@@ -114,7 +114,8 @@ bool watch(const codegen::ChildProcess& child, const ChildSignals& signals, Erro
     const double left = std::max(deadline - now(), 0.0);
     const double seconds = staysAway ? std::min(left, kSecondsAway) : left;
     const timespec timeout = kernel::toTimespec(static_cast<kernel::Nanoseconds>(seconds * kernel::kSecond));
-    std::array<pollfd, 2> requests{{{signals.descriptor(), POLLIN}, {pipe.reader(), POLLIN}}};
+    std::array<pollfd, 2> requests{
+        {{.fd = signals.descriptor(), .events = POLLIN}, {.fd = pipe.reader(), .events = POLLIN}}};
     ppoll(requests.data(), staysAway ? 1 : 2, &timeout, nullptr);
     if (signals.take() && child.hasEnded()) return true;
     if (left == 0) return false;

@@ -142,12 +142,22 @@ std::string drawCharts(const Comparison& comparison) {
   const auto fairness = [](const Contestant& one) {
     return one.summary && one.summary->fairness ? Values{*one.summary->fairness} : Values();
   };
-  const std::vector<Chart> charts{
-      {"Time", "The median, with a dot for each run. Shorter is better.", &Contestant::times, formatTime},
-      {"CPU time", "On all cores together. Shorter is better.", &Contestant::processorTimes, formatTime},
-      {"Mean wait", "Time in entry queues per call, when instrumented. Shorter is better.", waits, formatTime},
-      {"Fairness", "1 means that tasks of one type wait equally long. Longer is better.", fairness,
-       [](double index) { return fmt::format("{:.2f}", index); }}};
+  const std::vector<Chart> charts{{.title = "Time",
+                                   .caption = "The median, with a dot for each run. Shorter is better.",
+                                   .valuesOf = &Contestant::times,
+                                   .format = formatTime},
+                                  {.title = "CPU time",
+                                   .caption = "On all cores together. Shorter is better.",
+                                   .valuesOf = &Contestant::processorTimes,
+                                   .format = formatTime},
+                                  {.title = "Mean wait",
+                                   .caption = "Time in entry queues per call, when instrumented. Shorter is better.",
+                                   .valuesOf = waits,
+                                   .format = formatTime},
+                                  {.title = "Fairness",
+                                   .caption = "1 means that tasks of one type wait equally long. Longer is better.",
+                                   .valuesOf = fairness,
+                                   .format = [](double index) { return fmt::format("{:.2f}", index); }}};
   std::string html = "<div class=\"charts\">\n";
   for (const Chart& chart : charts) html += drawChart(chart, comparison.contestants);
   return html + "</div>\n";

@@ -17,7 +17,6 @@ extern bool isChecked;  // Fixed before the program starts.
 
 // Data of the runtime's that tasks use in passing, without synchronizing.
 enum class Topic : std::uint8_t { kElaboration, kAbort, kStage, kClock, kPriorities, kFinalizers, kHandlers, kFiles };
-inline constexpr std::uint32_t kTopicCount = static_cast<std::uint32_t>(Topic::kFiles) + 1;
 
 // Two uses conflict as two accesses to a variable do. Routine uses never conflict with each other, so a checker may
 // ignore a topic until it meets a use that is not routine.

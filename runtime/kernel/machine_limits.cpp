@@ -246,11 +246,13 @@ std::optional<std::uint64_t> tightestLimit(std::string_view root, const Controll
 }  // namespace
 
 std::optional<std::uint64_t> processorQuota(std::string_view root) {
-  return tightestLimit(root, {"cpu", processorsInVersion1, processorsInVersion2});
+  return tightestLimit(
+      root, {.name = "cpu", .limitInVersion1 = processorsInVersion1, .limitInVersion2 = processorsInVersion2});
 }
 
 std::optional<std::uint64_t> memoryQuota(std::string_view root) {
-  return tightestLimit(root, {"memory", bytesInVersion1, bytesInVersion2});
+  return tightestLimit(root,
+                       {.name = "memory", .limitInVersion1 = bytesInVersion1, .limitInVersion2 = bytesInVersion2});
 }
 
 std::uint32_t allowedProcessors() {

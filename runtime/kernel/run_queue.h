@@ -18,8 +18,13 @@ struct StrandList {
   std::uint64_t count = 0;
 
   void add(Strand& strand) {
-    (count++ == 0 ? first : last->nextReady) = &strand;
+    if (count == 0) {
+      first = &strand;
+    } else {
+      last->nextReady = &strand;
+    }
     last = &strand;
+    ++count;
   }
 };
 
@@ -34,7 +39,11 @@ class RunQueue {
   void append(StrandList batch) {  // Not empty.
     batch.last->nextReady = nullptr;
     const std::lock_guard guard(lock_);
-    (first_ == nullptr ? first_ : last_->nextReady) = batch.first;
+    if (first_ == nullptr) {
+      first_ = batch.first;
+    } else {
+      last_->nextReady = batch.first;
+    }
     last_ = batch.last;
     pushed_.store(pushed() + batch.count, std::memory_order_relaxed);
   }

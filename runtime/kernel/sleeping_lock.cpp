@@ -54,12 +54,18 @@ void SleepingLock::lock() {
   }
   if (!isOpenToNewcomers()) [[unlikely]] {
     Waiter waiter{.fiber = fibers::currentStrand()};
-    (first_ == nullptr ? first_ : last_->next) = &waiter;
+    if (first_ == nullptr) {
+      first_ = &waiter;
+    } else {
+      last_->next = &waiter;
+    }
     last_ = &waiter;
     for (await(waiter); isHeld_ || isClosed_; await(waiter)) {
       waiter.hasLost = true;
       waiter.next = std::exchange(first_, &waiter);
-      last_ = waiter.next == nullptr ? &waiter : last_;
+      if (waiter.next == nullptr) {
+        last_ = &waiter;
+      }
     }
   }
   isHeld_.store(true, std::memory_order_relaxed);

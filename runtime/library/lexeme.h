@@ -11,7 +11,7 @@
 namespace pada::library {
 
 // Ada.Text_IO mirrors this type.
-enum class LexemeKind : std::uint8_t { kInteger, kReal, kEnumeration };
+enum class LexemeKind : std::uint8_t { kInteger = 0, kReal = 1, kEnumeration = 2 };
 
 inline constexpr int kEndOfText = -1;
 

@@ -42,7 +42,7 @@ int writeAll(int descriptor, std::string_view text) {
 }  // namespace
 
 Outcome deviceFailure(int error) {
-  const int code = static_cast<int>(Outcome::kDeviceFailed) + error;
+  const int code = kDeviceFailureBase + error;
   return code <= std::numeric_limits<std::uint8_t>::max() ? static_cast<Outcome>(code) : deviceFailure(EIO);
 }
 
@@ -233,7 +233,11 @@ Outcome TextReader::skipLine() {
     cursor_.offset += isPageTerminator(1) ? 2 : 1;
   }
   TextPosition& position = cursor_.position;
-  position = {.line = endsPage ? 1 : position.line + 1, .page = position.page + (endsPage ? 1 : 0)};
+  if (endsPage) {
+    position = {.line = 1, .page = position.page + 1};
+  } else {
+    position = {.line = position.line + 1, .page = position.page};
+  }
   return Outcome::kDone;
 }
 

@@ -19,29 +19,29 @@
 
 namespace pada::library {
 
-// Ada.Text_IO mirrors these three types.
-enum class FileMode : std::uint8_t { kIn, kOut, kAppend };
-enum class Counter : std::uint8_t { kColumn, kLine, kPage, kLineLength, kPageLength };
+// Ada.Text_IO mirrors these three types and the constant.
+enum class FileMode : std::uint8_t { kIn = 0, kOut = 1, kAppend = 2 };
+enum class Counter : std::uint8_t { kColumn = 0, kLine = 1, kPage = 2, kLineLength = 3, kPageLength = 4 };
 enum class Outcome : std::uint8_t {
-  kDone,
-  kNeedsInput,  // Nothing was consumed: wait for the descriptor and call again.
-  kNotOpen,
-  kAlreadyOpen,
-  kNotReadable,
-  kNotWritable,
-  kNoSuchFile,
-  kRefused,
-  kEndOfFile,
-  kBadLayout,
-  kNoMemory,
-  kDeviceFailed,  // Each value beyond it adds the system's error number.
+  kDone = 0,
+  kNeedsInput = 1,  // Nothing was consumed: wait for the descriptor and call again.
+  kNotOpen = 2,
+  kAlreadyOpen = 3,
+  kNotReadable = 4,
+  kNotWritable = 5,
+  kNoSuchFile = 6,
+  kRefused = 7,
+  kEndOfFile = 8,
+  kBadLayout = 9,
+  kNoMemory = 10,
 };
 
+// The failure of a device has no name. Its code is this plus the system's error number.
+inline constexpr int kDeviceFailureBase = 11;
+
 Outcome deviceFailure(int error);
-inline bool isDeviceFailure(Outcome outcome) { return outcome >= Outcome::kDeviceFailed; }
-inline int errorNumberOf(Outcome failure) {
-  return static_cast<int>(failure) - static_cast<int>(Outcome::kDeviceFailed);
-}
+inline int errorNumberOf(Outcome failure) { return static_cast<int>(failure) - kDeviceFailureBase; }
+inline bool isDeviceFailure(Outcome outcome) { return errorNumberOf(outcome) >= 0; }
 
 inline constexpr std::size_t kBlockSize = std::size_t{16} * 1024;
 

@@ -18,6 +18,7 @@
 #include "runtime/kernel/blocking.h"
 #include "runtime/library/file_table.h"
 #include "runtime/library/number_format.h"
+#include "support/check.h"
 
 namespace pada::library {
 namespace {
@@ -121,6 +122,20 @@ std::int32_t storeItem(char* item, const std::string& text) {
   return std::ssize(text) > kMaxItemLength ? 0 : static_cast<std::int32_t>(text.copy(item, text.size()));
 }
 
+std::size_t placeAmongDefaults(DefaultFile which) { return (isCurrent(which) ? kStandardFiles : 0) + streamOf(which); }
+
+std::int64_t valueOf(Counter counter, const TextFile& file) {
+  const TextPosition& position = file.mode == FileMode::kIn ? file.reader.position() : file.writer.position;
+  switch (counter) {
+    case Counter::kColumn: return position.column;
+    case Counter::kLine: return position.line;
+    case Counter::kPage: return position.page;
+    case Counter::kLineLength: return file.writer.lineLength;
+    case Counter::kPageLength: return file.writer.pageLength;
+  }
+  failInternally("unknown counter");
+}
+
 // All that needs memory comes before the file is opened, but for a temporary file's name.
 Outcome openFile(TextFile** file, FileMode mode, bool create, std::string path, std::string form, std::int32_t* error) {
   std::error_code ignored;
@@ -204,14 +219,14 @@ std::int32_t pada_text_descriptor(TextFile* file) {
 }
 
 TextFile* const* pada_text_default(DefaultFile which) {
-  return FileTable::instance().defaultAt(static_cast<std::size_t>(which));
+  return FileTable::instance().defaultAt(placeAmongDefaults(which));
 }
 
 Outcome pada_text_set_default(DefaultFile which, TextFile* file) {
   const auto checkOnly = [](const auto&) { return Outcome::kDone; };
   const Outcome outcome = which == DefaultFile::kCurrentIn ? reading(file, checkOnly) : writing(file, checkOnly);
   if (outcome == Outcome::kDone) {
-    FileTable::instance().setDefault(static_cast<std::size_t>(which), file);
+    FileTable::instance().setDefault(placeAmongDefaults(which), file);
   }
   return outcome;
 }
@@ -228,13 +243,10 @@ Outcome pada_text_move(TextFile* file, Motion motion, std::int32_t amount) {
 Outcome pada_text_counter(TextFile* file, Counter counter, std::int32_t* value) {
   return withOpenFile(file, [&] {
     const bool isInput = file->mode == FileMode::kIn;
-    if (isInput && counter >= Counter::kLineLength) {
+    if (isInput && (counter == Counter::kLineLength || counter == Counter::kPageLength)) {
       return Outcome::kNotWritable;
     }
-    const TextPosition& position = isInput ? file->reader.position() : file->writer.position;
-    const std::array counters = {position.column, position.line, position.page, file->writer.lineLength,
-                                 file->writer.pageLength};
-    const std::int64_t wanted = counters[static_cast<std::size_t>(counter)];
+    const std::int64_t wanted = valueOf(counter, *file);
     *value = static_cast<std::int32_t>(wanted);
     return wanted > std::numeric_limits<std::int32_t>::max() ? Outcome::kBadLayout : Outcome::kDone;
   });

@@ -13,25 +13,37 @@ namespace pada::library {
 
 // Ada.Text_IO mirrors these three types and the constant.
 enum class DefaultFile : std::uint8_t {
-  kStandardIn,
-  kStandardOut,
-  kStandardError,
-  kCurrentIn,
-  kCurrentOut,
-  kCurrentError
+  kStandardIn = 0,
+  kStandardOut = 1,
+  kStandardError = 2,
+  kCurrentIn = 3,
+  kCurrentOut = 4,
+  kCurrentError = 5
 };
 enum class Motion : std::uint8_t {
-  kNewPage,
-  kFlush,
-  kSetLineLength,
-  kSetPageLength,
-  kSkipLine,
-  kSkipPage,
-  kSetColumn,
-  kSetLine
+  kNewPage = 0,
+  kFlush = 1,
+  kSetLineLength = 2,
+  kSetPageLength = 3,
+  kSkipLine = 4,
+  kSkipPage = 5,
+  kSetColumn = 6,
+  kSetLine = 7
 };
-enum class Boundary : std::uint8_t { kLine, kPage, kFile };
+enum class Boundary : std::uint8_t { kLine = 0, kPage = 1, kFile = 2 };
 inline constexpr std::int32_t kMaxItemLength = 1024;
+
+constexpr bool isCurrent(DefaultFile which) {
+  return which == DefaultFile::kCurrentIn || which == DefaultFile::kCurrentOut || which == DefaultFile::kCurrentError;
+}
+
+// The descriptor of the standard file that it is, or that it starts as.
+constexpr std::size_t streamOf(DefaultFile which) {
+  if (which == DefaultFile::kStandardIn || which == DefaultFile::kCurrentIn) {
+    return 0;
+  }
+  return which == DefaultFile::kStandardOut || which == DefaultFile::kCurrentOut ? 1 : 2;
+}
 
 extern "C" {
 

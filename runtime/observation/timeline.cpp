@@ -81,7 +81,11 @@ void TimelineRecorder::on(CallEvent event, const abi::Call& call, Nanoseconds no
       open.acceptor = &acceptor;
       acceptor.rendezvous.push_back(open.callersState);
     }
-    acceptor.isRunning ? showRunning(acceptor, now) : enter(acceptor, {.kind = Kind::kReady}, now);
+    if (acceptor.isRunning) {
+      showRunning(acceptor, now);
+    } else {
+      enter(acceptor, {.kind = Kind::kReady}, now);
+    }
   }
   if (Track& caller = tracks_.at(call.caller); caller.awaitedCall == &call) {
     enter(caller, open.callersState, now);

@@ -32,13 +32,21 @@ void signalIfDue(const Master& master) {
     owner.lock.lock();
     owner.signalled = true;
     if (unlockAndClaim(owner)) {
-      master.liveDependents == 0 ? kernel::resume(owner) : kernel::resumeLater(owner);
+      if (master.liveDependents == 0) {
+        kernel::resume(owner);
+      } else {
+        kernel::resumeLater(owner);
+      }
     }
   }
 }
 
 void unlinkAndFree(Task& task) {
-  (task.newerSibling != nullptr ? task.newerSibling->olderSibling : task.master->newestDependent) = task.olderSibling;
+  if (task.newerSibling != nullptr) {
+    task.newerSibling->olderSibling = task.olderSibling;
+  } else {
+    task.master->newestDependent = task.olderSibling;
+  }
   if (task.olderSibling != nullptr) {
     task.olderSibling->newerSibling = task.newerSibling;
   }

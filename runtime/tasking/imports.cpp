@@ -39,7 +39,7 @@ Task* pada_task_environment() { return partition.environment; }
 
 Status pada_task_abort(Task* self, Task* task) { return abi::pada_tasks_abort(self, &task, 1, nullptr); }
 
-bool pada_task_is_activated(const Task* task) { return askForStage(*task) >= Stage::kRunning; }
+bool pada_task_is_activated(const Task* task) { return isPastActivation(askForStage(*task)); }
 
 // Unlike the address of a task's record, its number is never used again.
 std::uint64_t pada_task_number(Task* task) {

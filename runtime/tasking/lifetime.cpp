@@ -171,7 +171,7 @@ void failToStartTask(Task& task) {
 }
 
 void completeTask(Task& self) {
-  if (self.stage.load(std::memory_order_relaxed) >= Stage::kCompleted) {
+  if (hasCompleted(self.stage.load(std::memory_order_relaxed))) {
     return;
   }
   letAbortIn(self, "abort before completion");
@@ -242,7 +242,11 @@ Task* pada_task_create(Task* self, const abi::TaskRequest* request) {
     task->stackSize = static_cast<std::size_t>(std::min(request->storageSize, kLargestStack));
   }
   abi::ActivationChain& chain = *request->chain;
-  (chain.first == nullptr ? chain.first : chain.last->nextInChain) = task;
+  if (chain.first == nullptr) {
+    chain.first = task;
+  } else {
+    chain.last->nextInChain = task;
+  }
   chain.last = task;
   addDependent(*task);
   return task;
@@ -283,7 +287,11 @@ void pada_tasks_abandon(Task* self, abi::ActivationChain* chain) {
 
 void pada_tasks_hand_over(Task* /*self*/, abi::ActivationChain* chain, abi::ActivationChain* to) {
   if (chain->first == nullptr) return;
-  (to->first == nullptr ? to->first : to->last->nextInChain) = chain->first;
+  if (to->first == nullptr) {
+    to->first = chain->first;
+  } else {
+    to->last->nextInChain = chain->first;
+  }
   to->last = std::exchange(*chain, {}).last;
 }
 
@@ -311,7 +319,7 @@ void pada_task_release(Task* /*self*/, Task* task) {
 }
 
 bool pada_task_callable(Task* /*self*/, Task* task) {
-  if (askForStage(*task) < Stage::kCompleted && isCallable(*task)) {
+  if (!hasCompleted(askForStage(*task)) && isCallable(*task)) {
     return true;
   }
   awaitAbortUnderWay();

@@ -105,7 +105,11 @@ void pada_finalizer_detach(Task* /*self*/, Finalizer* finalizer) {
     return;
   }
   const std::lock_guard guard(master->owner->familyLock);
-  (finalizer->newer != nullptr ? finalizer->newer->older : master->newestFinalizer) = finalizer->older;
+  if (finalizer->newer != nullptr) {
+    finalizer->newer->older = finalizer->older;
+  } else {
+    master->newestFinalizer = finalizer->older;
+  }
   if (finalizer->older != nullptr) {
     finalizer->older->newer = finalizer->newer;
   }

@@ -54,8 +54,7 @@ void awaitTurn(Task& self, const ProtectedObject& object, const Site* site, Nano
   if (limit != kernel::kEndOfTime) {
     setAlarm(self.alarm, kernel::monotonicTime() + limit);
   }
-  parkUntil(self, Activity::kLocking, &object, site,
-            [&] { return self.turn >= Turn::kToCompete || self.alarm.expired; });
+  parkUntil(self, Activity::kLocking, &object, site, [&] { return endsWait(self.turn) || self.alarm.expired; });
   kernel::disarm(self.alarm);
   self.alarm.expired = false;
 }

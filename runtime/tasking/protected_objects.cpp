@@ -120,7 +120,11 @@ void queueRequeuedCall(Task& self, ProtectedObject& object, Call& call, bool isI
     return;
   }
   enqueue(object, call);
-  noteQueued(call) ? unlockAndWake(caller) : caller.lock.unlock();
+  if (noteQueued(call)) {
+    unlockAndWake(caller);
+  } else {
+    caller.lock.unlock();
+  }
 }
 
 // With the object and `self.lock` held.

@@ -44,7 +44,11 @@ struct Alarm : kernel::Timer {
 };
 
 enum class Progress : std::uint8_t { kUnderWay, kServed, kFailed, kCancelled };
+
 enum class Stage : std::uint8_t { kCreated, kActivating, kRunning, kCompleted, kTerminated };
+constexpr bool hasCompleted(Stage stage) { return stage == Stage::kCompleted || stage == Stage::kTerminated; }
+constexpr bool isPastActivation(Stage stage) { return stage != Stage::kCreated && stage != Stage::kActivating; }
+
 enum class Activity : std::uint8_t {
   kCalling,
   kAccepting,
@@ -56,8 +60,9 @@ enum class Activity : std::uint8_t {
   kAborting
 };
 
-// Of a task that has parked for the lock of a protected object. The last two wake it.
+// Of a task that has parked for the lock of a protected object.
 enum class Turn : std::uint8_t { kInLine, kAwaitsHandOver, kToCompete, kHandedOver };
+constexpr bool endsWait(Turn turn) { return turn == Turn::kToCompete || turn == Turn::kHandedOver; }
 
 struct Requeue {
   abi::EntryTarget target;  // Its entry is null once the requeue has been made.
@@ -293,6 +298,6 @@ inline bool hasStackFor(const Task& self, std::uint64_t bytes) {
   return top >= self.trueStackLimit && top - self.trueStackLimit >= bytes;
 }
 
-inline bool isCallable(const Task& task) { return task.stage < Stage::kCompleted && task.abortLevel != kWholeTask; }
+inline bool isCallable(const Task& task) { return !hasCompleted(task.stage) && task.abortLevel != kWholeTask; }
 
 }  // namespace pada::tasking

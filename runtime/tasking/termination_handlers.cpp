@@ -14,7 +14,7 @@ namespace {
 
 constexpr kernel::Use kReadingHandlers{.topic = Topic::kHandlers, .isRoutine = true};
 
-enum class Cause : std::uint8_t { kNormal, kAbnormal, kUnhandledException };
+enum class Cause : std::uint8_t { kNormal = 0, kAbnormal = 1, kUnhandledException = 2 };
 
 // Ada.Task_Termination.Notice has this layout.
 struct Notice {
