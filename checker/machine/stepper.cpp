@@ -84,6 +84,11 @@ void Stepper::switchTo(std::uint32_t task, bool isMover) {
     const kernel::StackVisit visit({stack.data(), stack.size()});
     fiber.context = context::jump_fcontext(fiber.context, nullptr).fctx;
   }
+  if (result.fault) {
+    kernel::held_locks::forgetAll();
+  } else {
+    kernel::held_locks::willStop();
+  }
   fiber.frame = registers.frame;
   if (listener != nullptr) listener->hasStopped(task);
   running_ = nullptr;

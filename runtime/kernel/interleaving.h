@@ -2,7 +2,8 @@
 //
 // A checker switches tasks only at a point, at an access to a variable, or when a task parks. So whatever lies between
 // two points must be indivisible in a run, or commute with all that other tasks can do meanwhile. No spin lock is held
-// at a point. In a run a point is one branch that is never taken.
+// at a point but the abort lock, under which a checker does not switch. In a run a point is one branch that is never
+// taken.
 #pragma once
 
 #include <cstdint>

@@ -61,6 +61,7 @@ void retire(Strand& self) {
 }
 
 void park(Strand& self, Strand* successor) {
+  held_locks::willPark();
   pauseAtRandom();
   chosen->park(self, successor);
 }
@@ -72,7 +73,10 @@ void resume(Strand& strand) {
 
 void resumeLater(Strand& strand) { chosen->resumeLater(strand); }
 
-void yield(Strand& self) { chosen->yield(self); }
+void yield(Strand& self) {
+  held_locks::willStop();
+  chosen->yield(self);
+}
 
 bool isPreempted(const Strand& self) { return chosen->isPreempted(self); }
 
@@ -93,6 +97,7 @@ Nanoseconds processorTime(const Strand& strand) { return chosen->processorTime(s
 void armAt(Timer& timer, Nanoseconds deadline) { chosen->armAt(timer, deadline); }
 
 void disarm(Timer& timer) {
+  held_locks::willWaitFor(rank::kTimers);  // Or the rule would be tested only when the timer has not fired.
   pauseAtRandom();
   if (timer.state.load(std::memory_order_acquire) != Timer::State::kIdle) {
     chosen->disarm(timer);

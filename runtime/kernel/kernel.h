@@ -30,7 +30,7 @@ struct Worker;
 
 // The kernel's part of a task.
 struct Strand : abi::TaskHeader {
-  SpinLock lock;
+  SpinLock<rank::kTask> lock;
   bool parked = false;             // Guarded by `lock`. Whoever clears it must resume the strand.
   bool returnsAreForeign = false;  // See returns.h.
   std::int16_t firstRounding = 0;

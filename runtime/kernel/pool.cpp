@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "runtime/kernel/blocking.h"
+#include "runtime/kernel/mutex.h"
 #include "runtime/kernel/stealing.h"
 #include "runtime/kernel/supervisor.h"
 
@@ -27,7 +28,8 @@ struct Pool {
   Nanoseconds nextTick = 0;
   bool hasWarnedOfThreads = false;
 
-  alignas(kCacheLine) std::mutex lock;  // Guards what follows, and changes to the counts of the census.
+  // Guards what follows, and changes to the counts of the census.
+  alignas(kCacheLine) Mutex<rank::kPool> lock;
   Worker* idleWorkers = nullptr;
   Worker* napper = nullptr;
   boost::intrusive::list<Carrier> spares;  // The newest first.
@@ -37,6 +39,8 @@ struct Pool {
   std::atomic<bool> isSupervised = true;   // The supervisor will tick without being woken.
 };
 Pool& state = *new Pool;  // Carriers outlive static destructors.
+
+using PoolGuard = std::unique_lock<decltype(Pool::lock)>;
 
 bool hasRoomForSearcher() { return census.searching == 0 && census.awake < census.workers.size(); }
 
@@ -63,7 +67,7 @@ void makeIdle(Worker& worker) {
 }
 
 // Gives an idle worker to a spare or new carrier. False if there is no thread to be had, and then the lock is kept.
-bool addSearcher(std::unique_lock<std::mutex>& guard) {
+bool addSearcher(PoolGuard& guard) {
   Worker& worker = takeIdleWorker();
   if (!state.spares.empty()) {
     Carrier& spare = state.spares.front();
@@ -95,7 +99,7 @@ void wakeNapper() {
 }
 
 // For strands just added to the shared queue. False, with the lock kept, if they must wait for a running worker.
-bool findTaker(std::unique_lock<std::mutex>& guard) {
+bool findTaker(PoolGuard& guard) {
   if (state.napper != nullptr) {
     wakeNapper();
     return true;
@@ -137,7 +141,7 @@ void endSearching() {
 bool hasSurplusCarriers() { return state.spares.size() + census.awake > census.workers.size(); }
 
 // Returns true with a worker that is searching, or false if the carrier has not been needed for a while.
-bool waitAsSpare(Carrier& carrier, std::unique_lock<std::mutex> guard) {
+bool waitAsSpare(Carrier& carrier, PoolGuard guard) {
   carrier.worker = nullptr;
   state.spares.push_front(carrier);
   publishCensus();

@@ -83,7 +83,7 @@ class RunQueue {
     return batch;
   }
 
-  SpinLock lock_;
+  SpinLock<rank::kRunQueue> lock_;
   Strand* first_ = nullptr;
   Strand* last_ = nullptr;
   std::atomic<std::uint64_t> pushed_ = 0;

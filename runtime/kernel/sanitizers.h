@@ -6,6 +6,7 @@
 
 #include "runtime/kernel/kernel.h"
 #include "runtime/kernel/stacks.h"
+#include "support/check.h"
 
 #if defined(PADA_SANITIZES_ADDRESSES)
 #include <sanitizer/common_interface_defs.h>
@@ -14,12 +15,6 @@
 #endif
 
 namespace pada::kernel {
-
-#if defined(PADA_SANITIZES_ADDRESSES) || defined(PADA_SANITIZES_THREADS)
-inline constexpr bool kIsSanitized = true;
-#else
-inline constexpr bool kIsSanitized = false;
-#endif
 
 // One worker's. The functions are always inlined, since one that returned across the switch would unbalance
 // ThreadSanitizer's record of calls.

@@ -9,7 +9,7 @@
 namespace pada::kernel {
 
 // Takes `guard_` held, and returns with it held again. The holder may be waiting for this very processor.
-void SleepingLock::pollWhileHeld() {
+void SleepingLockBase::pollWhileHeld() {
   constexpr Nanoseconds kSpinningTime = 10 * kMicrosecond;
   constexpr Nanoseconds kNap = 50 * kMicrosecond;
   constexpr Nanoseconds kPatience = 3 * kMillisecond;
@@ -29,10 +29,11 @@ void SleepingLock::pollWhileHeld() {
 }
 
 // Takes `guard_` held, with the waiter in line, and returns with it held again.
-void SleepingLock::await(Waiter& waiter) {
+void SleepingLockBase::await(Waiter& waiter) {
   if (waiter.fiber != nullptr) {
     waiter.fiber->lock.lock();
     guard_.unlock();
+    held_locks::willPark();
     fibers::park(*waiter.fiber, nullptr);
   } else {
     guard_.unlock();
@@ -47,7 +48,7 @@ void SleepingLock::await(Waiter& waiter) {
   hasWoken_ = isReserved_ = false;
 }
 
-void SleepingLock::lock() {
+void SleepingLockBase::take() {
   guard_.lock();
   if (isHeld_ && fibers::currentStrand() != nullptr) [[unlikely]] {
     pollWhileHeld();
@@ -72,7 +73,7 @@ void SleepingLock::lock() {
   guard_.unlock();
 }
 
-void SleepingLock::unlock() {
+void SleepingLockBase::release() {
   guard_.lock();
   isHeld_.store(false, std::memory_order_relaxed);
   isHolderStuck_ = false;
@@ -95,12 +96,12 @@ void SleepingLock::unlock() {
   }
 }
 
-void SleepingLock::close() {
+void SleepingLockBase::close() {
   const std::lock_guard guard(guard_);
   isClosed_ = true;
 }
 
-bool SleepingLock::isFree() {
+bool SleepingLockBase::isFree() {
   const std::lock_guard guard(guard_);
   return !isHeld_;
 }

@@ -12,14 +12,16 @@
 
 namespace pada::kernel {
 
-class SleepingLock {
+// All that does not depend on the rank.
+class SleepingLockBase {
  public:
-  void lock();
-  void unlock();
-
   // For the end of the process. After `close` nobody else gets the lock, and once it `isFree` the caller has it.
   void close();
   bool isFree();
+
+ protected:
+  void take();
+  void release();
 
  private:
   struct Waiter {
@@ -33,7 +35,7 @@ class SleepingLock {
   void pollWhileHeld();
   void await(Waiter& waiter);
 
-  SpinLock guard_;
+  SpinLock<rank::kSleepers> guard_;
   std::atomic<bool> isHeld_ = false;
   bool isHolderStuck_ = false;
   bool isClosed_ = false;
@@ -41,6 +43,21 @@ class SleepingLock {
   bool hasWoken_ = false;    // A waiter has left the line and not yet looked at the lock.
   Waiter* first_ = nullptr;
   Waiter* last_ = nullptr;
+};
+
+// Its holder must not park, and so stays on its thread.
+template <const LockRank& Rank>
+class SleepingLock : public SleepingLockBase {
+ public:
+  void lock() {
+    held_locks::willWaitFor(Rank);
+    take();
+    held_locks::hasTaken(Rank);
+  }
+  void unlock() {
+    held_locks::willRelease(Rank);
+    release();
+  }
 };
 
 }  // namespace pada::kernel

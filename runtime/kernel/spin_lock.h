@@ -1,10 +1,12 @@
 // A lock for a few instructions' work: one atomic exchange to take, a plain store to release.
 //
-// Releasing touches nothing after the store, so the next holder may free the lock. Any thread may release it.
+// Releasing touches nothing after the store, so the next holder may free the lock. Any context on the same thread may
+// release it.
 #pragma once
 
 #include <atomic>
 
+#include "runtime/kernel/held_locks.h"
 #include "runtime/kernel/random_pauses.h"
 
 namespace pada::kernel {
@@ -17,25 +19,46 @@ inline void relaxProcessor() {
 #endif
 }
 
+inline bool tryToSet(std::atomic<bool>& held) {
+  pauseAtRandom();
+  return !held.exchange(true, std::memory_order_acquire);
+}
+
+void spinUntilSet(std::atomic<bool>& held);
+
+template <const LockRank& Rank>
 class SpinLock {
  public:
   void lock() {
-    if (!tryLock()) [[unlikely]] {
-      lockContended();
-    }
+    held_locks::willWaitFor(Rank);
+    take();
+  }
+  // Under others of the same rank, where runtime/lock_order.h gives an order among them.
+  void lockNested() {
+    held_locks::willWaitForNested(Rank);
+    take();
   }
   bool tryLock() {
-    pauseAtRandom();
-    return !held_.exchange(true, std::memory_order_acquire);
+    const bool isTaken = tryToSet(held_);
+    if (isTaken) {
+      held_locks::hasTaken(Rank);
+    }
+    return isTaken;
   }
   void unlock() {
+    held_locks::willRelease(Rank);
     held_.store(false, std::memory_order_release);
     pauseAtRandom();
   }
   [[nodiscard]] bool isHeld() const { return held_.load(std::memory_order_relaxed); }
 
  private:
-  void lockContended();
+  void take() {
+    if (!tryToSet(held_)) [[unlikely]] {
+      spinUntilSet(held_);
+    }
+    held_locks::hasTaken(Rank);
+  }
 
   std::atomic<bool> held_ = false;
 };

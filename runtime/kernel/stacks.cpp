@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "runtime/kernel/mutex.h"
 #include "runtime/kernel/system.h"
 #include "runtime/kernel/trimming.h"
 
@@ -115,7 +116,7 @@ class StackPool {
     return false;
   }
 
-  std::mutex lock_;
+  Mutex<rank::kStacks> lock_;
   std::vector<char*> resident_;
   std::vector<char*> untouched_;
   std::size_t total_ = 0;

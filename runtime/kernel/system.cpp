@@ -14,10 +14,10 @@
 
 namespace pada::kernel {
 
-void SpinLock::lockContended() {
+void spinUntilSet(std::atomic<bool>& held) {
   constexpr int kSpinsBeforeYielding = 128;
   int spins = 0;
-  while (held_.load(std::memory_order_relaxed) || !tryLock()) {
+  while (held.load(std::memory_order_relaxed) || !tryToSet(held)) {
     if (spins < kSpinsBeforeYielding) {
       ++spins;
       relaxProcessor();

@@ -33,7 +33,7 @@ struct Readers {
   std::array<TimerList, 256> lists;
 };
 
-alignas(kCacheLine) SpinLock lock;  // Guards what follows, and is held while a timer fires.
+alignas(kCacheLine) SpinLock<rank::kTimers> lock;  // Guards what follows, and is held while a timer fires.
 Nanoseconds supervisorWakesAt = kNeedsNoWaking;
 std::uint64_t firedSincePlan = 0;
 Readers readers;

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <climits>
 #include <cstdio>
+#include <mutex>
 #include <utility>
 
 #include "runtime/kernel/blocking.h"

@@ -6,9 +6,9 @@
 
 #include <array>
 #include <forward_list>
-#include <mutex>
 #include <vector>
 
+#include "runtime/kernel/mutex.h"
 #include "runtime/library/text_file.h"
 
 namespace pada::library {
@@ -38,7 +38,7 @@ class FileTable {
   template <typename Visit>
   void forEachFile(Visit visit);
 
-  std::mutex mutex_;
+  kernel::Mutex<kernel::rank::kFileTable> mutex_;
   std::array<TextFile, kStandardFiles> standard_;
   std::forward_list<TextFile> others_;
   std::size_t otherCount_ = 0;

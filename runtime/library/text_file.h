@@ -163,8 +163,10 @@ class TextReader {
 
 struct TextFile {
   std::atomic<bool> isRegular = false;  // No write to it blocks for long.
-  kernel::SleepingLock mutex;           // Guards all the rest, and is never held while waiting for input.
-  int descriptor = -1;                  // Negative when closed.
+  // Guards all the rest, and is never held while waiting for input.
+  kernel::SleepingLock<kernel::rank::kTextFile> mutex;
+
+  int descriptor = -1;  // Negative when closed.
   FileMode mode = FileMode::kIn;
   bool isStandard = false;
   bool isTemporary = false;

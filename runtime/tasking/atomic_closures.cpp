@@ -7,7 +7,7 @@
 namespace pada::tasking {
 namespace {
 
-kernel::SpinLock closuresLock;
+kernel::SpinLock<kernel::rank::kClosures> closuresLock;
 
 void copyClosure(void* target, const void* source) {
   const std::lock_guard guard(closuresLock);

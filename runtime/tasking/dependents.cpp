@@ -50,7 +50,8 @@ void unlinkAndFree(Task& task) {
   if (task.olderSibling != nullptr) {
     task.olderSibling->newerSibling = task.newerSibling;
   }
-  task.familyLock.lock();  // Waits for an aborter that is still at work on it.
+  task.familyLock.lockNested();  // Waits for an aborter that is still at work on it.
+  task.familyLock.unlock();
   freeTask(task);
 }
 

@@ -39,7 +39,7 @@ bool forEachDependent(Master& root, Visit visit, Enters entersFamily) {
   for (Task* task = root.newestDependent; (goesOn && task != nullptr) || master != &root;) {
     if (goesOn && task != nullptr) {
       goesOn = visit(*task);
-      task->familyLock.lock();
+      task->familyLock.lockNested();
       if (task->mastersWithDependents == nullptr || !entersFamily(*task)) {
         task->familyLock.unlock();
         task = task->olderSibling;

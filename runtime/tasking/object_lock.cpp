@@ -12,7 +12,7 @@
 
 namespace pada::tasking {
 
-kernel::SpinLock contendersLock;
+kernel::SpinLock<kernel::rank::kContenders> contendersLock;
 
 namespace {
 
@@ -60,7 +60,8 @@ void awaitTurn(Task& self, const ProtectedObject& object, const Site* site, Nano
 }
 
 // As the first in line. `guard` is locked before and after.
-void awaitHandOver(Task& self, ProtectedObject& object, const Site* site, std::unique_lock<kernel::SpinLock>& guard) {
+void awaitHandOver(Task& self, ProtectedObject& object, const Site* site,
+                   std::unique_lock<decltype(contendersLock)>& guard) {
   self.turn = Turn::kAwaitsHandOver;
   for (Nanoseconds recheck = kFirstRecheck; self.turn != Turn::kHandedOver;) {
     const bool isSureToBeWoken = (object.needsService.fetch_or(kContended) & kHolderAway) != 0;
@@ -83,6 +84,7 @@ void markHeldObjects(Task& self) {
 }
 
 void lockContendedObject(Task& self, ProtectedObject& object, const Site* site) {
+  kernel::held_locks::willWaitFor(kernel::rank::kProtectedObject);
   if (kernel::isChecked) {  // A checker tries every order of contenders, so they need no line.
     while (!tryLockObject(self, object)) {
       kernel::interleave({.kind = PointKind::kContention, .object = &object});

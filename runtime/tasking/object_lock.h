@@ -15,7 +15,7 @@ inline constexpr std::uint32_t kIsStandIn = 8;  // Its `link` is the object; see
 
 // Guards every object's line, which is a ring through `lastParked`, and the clearing of its flags. A parked contender's
 // `turn` is changed under its own lock too.
-extern kernel::SpinLock contendersLock;
+extern kernel::SpinLock<kernel::rank::kContenders> contendersLock;
 
 // With that lock held, such a holder cannot release the object. Null if there is none.
 inline Task* absentHolderOf(const ProtectedObject& object) {
@@ -56,6 +56,7 @@ inline void linkHeldObject(Task& self, ProtectedObject& object) {
 }
 
 inline void lockObject(Task& self, ProtectedObject& object, const Site* site) {
+  kernel::held_locks::willWaitFor(kernel::rank::kProtectedObject);
   if (!tryLockObject(self, object)) [[unlikely]] {
     lockContendedObject(self, object, site);
   }

@@ -14,7 +14,7 @@ bool isObserved = false;
 
 namespace {
 
-kernel::SpinLock observersLock;
+kernel::SpinLock<kernel::rank::kObservers> observersLock;
 std::vector<Observer*>* observers = nullptr;  // Never freed, since workers outlive static destructors.
 
 template <typename Event, typename Subject>

@@ -2,7 +2,7 @@
 //
 // A task blocks by testing a condition under its own lock and parking with the lock still held. Whoever makes the
 // condition true does so under the same lock and then wakes it, so no wake-up is lost. Every wait tests again on
-// waking. The lock order is in docs/runtime.md. Each operation says where another task may come in, by
+// waking. The lock order is in runtime/lock_order.h. Each operation says where another task may come in, by
 // `kernel::interleave`.
 #pragma once
 
@@ -155,7 +155,7 @@ struct Task : kernel::Strand {
   tasking::Turn turn = tasking::Turn::kInLine;
 
   // Changed under `priorityLock`. The last three need `changedCallersLock` too, and the links need only that.
-  kernel::SpinLock priorityLock;
+  kernel::SpinLock<kernel::rank::kPriority> priorityLock;
   std::atomic<std::int32_t> priority = 0;
   Call* followingCall = nullptr;     // The queued call that takes this task's priority.
   std::uint64_t priorityChange = 0;  // When it was set, until that call has followed; otherwise zero.
@@ -171,7 +171,7 @@ struct Task : kernel::Strand {
   std::atomic<bool> aStartFailed = false;  // For want of a stack or a thread.
 
   // Guards this task's masters: their dependents, counts and finalizers.
-  kernel::SpinLock familyLock;
+  kernel::SpinLock<kernel::rank::kFamily> familyLock;
   bool hasSetFallback = false;
   Master* mastersWithDependents = nullptr;
 
@@ -231,10 +231,10 @@ struct alignas(128) Partition {
 
   alignas(64) Master libraryMaster{};
   std::atomic<std::uint64_t> lastTaskNumber = 0;
-  kernel::SpinLock abortLock;  // Held while the victims of one abort are made abnormal.
+  kernel::SpinLock<kernel::rank::kAbort> abortLock;  // Held while the victims of one abort are made abnormal.
 
   // See priority_changes.h.
-  kernel::SpinLock changedCallersLock;
+  kernel::SpinLock<kernel::rank::kChangedCallers> changedCallersLock;
   Task* changedCallers = nullptr;
   std::uint64_t priorityChanges = 0;
 };

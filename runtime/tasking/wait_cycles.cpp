@@ -17,12 +17,16 @@
 namespace pada::tasking {
 namespace {
 
-using Guard = std::unique_lock<kernel::SpinLock>;
+using ContendersGuard = std::unique_lock<decltype(contendersLock)>;
+using TaskGuard = std::unique_lock<decltype(Task::lock)>;
 
-Guard tryLock(kernel::SpinLock& lock) { return lock.tryLock() ? Guard(lock, std::adopt_lock) : Guard(); }
+template <typename Lock>
+std::unique_lock<Lock> tryLock(Lock& lock) {
+  return lock.tryLock() ? std::unique_lock(lock, std::adopt_lock) : std::unique_lock<Lock>();
+}
 
 // With the task's lock held. A timeout or a trigger may end a wait, and then it is no part of a cycle.
-Task* awaitedBy(const Task& task, Guard& contenders) {
+Task* awaitedBy(const Task& task, ContendersGuard& contenders) {
   if (!task.parked) {
     return nullptr;
   }
@@ -60,19 +64,19 @@ class CycleSearch {
  private:
   // Other locks are only tried. What is missed so is found by a later search.
   void followFrom(Task& first) {
-    Guard contenders;
+    ContendersGuard contenders;
     Task* next = awaitedBy(first, contenders);
     if (next == nullptr || isFollowed_.contains(&first)) {
       return;
     }
-    std::vector<Guard> guards;
+    std::vector<TaskGuard> guards;
     std::vector<const Task*> chain{&first};
     for (; next != nullptr; next = awaitedBy(*next, contenders)) {
       if (next == &first || isFollowed_.contains(next)) {
         describe({std::ranges::find(chain, next), chain.end()});
         return;
       }
-      Guard guard = tryLock(next->lock);
+      TaskGuard guard = tryLock(next->lock);
       if (!guard.owns_lock()) {
         return;
       }

@@ -310,7 +310,7 @@ Status abortAgainstBlockedReaders(Task* self) {
 // Holders block with the lock, so that fibers park for it and threads come and go.
 Status sleepingLockAgainstBlockedHolders(Task* self) {
   constexpr int kHolders = 8;
-  kernel::SleepingLock lock;
+  kernel::SleepingLock<kernel::rank::kTextFile> lock;
   int turns = 0;
   Block block(self);
   for (int holder = 0; holder < kHolders; ++holder) {
