@@ -16,7 +16,7 @@
 #include "checker/faults.h"
 #include "checker/finding.h"
 #include "codegen/host/address_space.h"
-#include "runtime/kernel/kernel.h"
+#include "support/check.h"
 
 namespace pada::checker {
 namespace {
@@ -40,7 +40,7 @@ std::array<SparseRange, 32> sparseRanges;
 
 [[noreturn]] void runOutOfMemory() {
   if (const std::new_handler handler = std::get_new_handler()) handler();
-  kernel::fail("the checker has run out of memory");
+  failInternally("the checker has run out of memory");
 }
 
 std::size_t rangeNumberOf(const void* address) {
@@ -81,8 +81,7 @@ int makeFileInMemory(std::size_t bytes) {
 
 char* takeSparseRange(std::size_t bytes, Sharing sharing) {
   auto* range = std::ranges::find(sparseRanges, 0U, &SparseRange::bytes);
-  if (range == sparseRanges.end() || bytes >> kRangeBits != 0)
-    kernel::fail("the checker has no range of addresses left");
+  PADA_CHECK(range != sparseRanges.end() && bytes >> kRangeBits == 0, "the checker has a range of addresses left");
   *range = {.bytes = bytes, .file = sharing == Sharing::kSharedWithWorkers ? makeFileInMemory(bytes) : -1};
   supplyMemoryOnFaults(supplyPiece);
   return startOfRange(range - sparseRanges.begin());

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "checker/imports/models.h"
+#include "support/check.h"
 
 namespace pada::checker {
 namespace {
@@ -287,6 +288,7 @@ std::span<const Import> allImports() {
     Imports all;
     for (const auto addGroup : {addTasking, addImages, addText, addSurroundings, addVerify, addC}) addGroup(all);
     std::ranges::sort(all, {}, &Import::name);
+    PADA_CHECK(std::ranges::adjacent_find(all, {}, &Import::name) == all.end(), "an import has one row");
     return all;
   }();
   return kAll;

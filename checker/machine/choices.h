@@ -5,6 +5,8 @@
 #include <random>
 #include <vector>
 
+#include "support/check.h"
+
 namespace pada::checker {
 
 class Choices {
@@ -14,6 +16,7 @@ class Choices {
   explicit Choices(std::mt19937_64& random) : random_(&random) {}
 
   std::uint32_t choose(std::uint32_t count) {
+    PADA_CHECK_IF_SANITIZED(count != 0, "a choice has an answer");
     if (next_ == taken_.size()) {
       taken_.push_back(random_ != nullptr ? static_cast<std::uint32_t>((*random_)() % count) : 0);
       counts_.push_back(0);

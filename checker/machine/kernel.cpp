@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "runtime/kernel/implementation.h"
+#include "support/check.h"
 
 namespace pada::checker {
 namespace {
@@ -173,6 +174,8 @@ void Kernel::armAt(Timer& timer, Nanoseconds deadline) {
 
 void Kernel::disarm(Timer& timer) {
   Slot& owner = ownerOf(timer);
+  PADA_CHECK_IF_SANITIZED(std::ranges::count(owner.armedTimers(), &timer) == 1,
+                          "an armed timer is in its task's list once");
   const std::span armed(owner.timers.data(), owner.timerCount--);
   *std::remove(armed.begin(), armed.end(), &timer) = nullptr;
   timer.key = 0;
@@ -181,6 +184,7 @@ void Kernel::disarm(Timer& timer) {
 
 void Kernel::fire(Move move) {
   Slot& owner = state_.slot(move.task);
+  PADA_CHECK_IF_SANITIZED(move.timer != 0 && move.timer <= owner.timerCount, "only an armed timer fires");
   Timer& timer = *owner.timers[move.timer - 1];
   stepper_.result.endsDelay = true;
   if (timer.key == kEndOfTime) {

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "checker/program.h"
+#include "support/check.h"
 
 namespace pada::checker {
 namespace {
@@ -28,6 +29,7 @@ bool areRacing(const Pause& one, const Pause& other) {
 void* State::occupy(std::uint32_t task, std::size_t recordSize) const {
   const std::size_t extent = roundUp(sizeof(Slot) + recordSize, kDataAlignment);
   Slot& taken = slot(task);
+  PADA_CHECK(taken.extent == 0 || task == kObserver, "a new task takes a free slot");
   std::memset(static_cast<void*>(&taken), 0, roundUp(extent, kPageSize));
   taken.extent = static_cast<std::uint32_t>(extent);
   return &taken.task();

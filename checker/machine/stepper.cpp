@@ -10,6 +10,7 @@
 #include "runtime/tasking/exceptions.h"
 #include "runtime/tasking/reports.h"
 #include "runtime/tasking/scrubbing.h"
+#include "support/check.h"
 
 namespace pada::checker {
 
@@ -33,6 +34,7 @@ Stepper::Stepper(const Program& program, State& state, AccessLog& log)
 Stepper::~Stepper() { handleCrashes(nullptr); }
 
 void Stepper::beginStep(Choices& choices) {
+  PADA_CHECK_IF_SANITIZED(!hasRunningTask(), "a step begins only when the last has ended");
   choices_ = &choices;
   branching_ = 1;
   ready_.clear();
@@ -67,6 +69,8 @@ void Stepper::observe(const Header::Invariant& invariant) {
 
 void Stepper::switchTo(std::uint32_t task, bool isMover) {
   Slot& self = state_.slot(task);
+  PADA_CHECK_IF_SANITIZED(self.phase != Phase::kParked && self.phase != Phase::kEnded,
+                          "a task that is parked or has ended does not run");
   Fiber& fiber = fibers_[task];
   const std::span<char> stack = state_.memory.nativeStack(task);
   if (self.phase == Phase::kStarting) {
@@ -119,7 +123,7 @@ void Stepper::suspend() { scheduler_ = context::jump_fcontext(scheduler_, nullpt
 
 void Stepper::leave() {
   suspend();
-  kernel::fail("a task ran on after its end");
+  failInternally("a task ran on after its end");
 }
 
 void Stepper::enterTask(context::transfer_t transfer) {
@@ -178,7 +182,7 @@ void Stepper::failIfException(abi::Status status) {
 }
 
 void Stepper::fail(Verdict verdict, std::string reason) {
-  if (!hasRunningTask()) kernel::fail(reason.c_str());
+  if (!hasRunningTask()) failInternally("%s", reason.c_str());
   tell([&] { return reason; });
   if (!isObserving()) reason = fmt::format("{} {}", tasking::nameOf(running().task()), reason);
   result.fault = {verdict, std::move(reason)};

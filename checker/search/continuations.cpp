@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "checker/weakening.h"
+#include "support/check.h"
 
 namespace pada::checker {
 namespace {
@@ -68,6 +69,7 @@ void Continuations::save(std::uint32_t task) {
 }
 
 Fiber Continuations::restore(std::uint32_t continuation) {
+  PADA_CHECK_IF_SANITIZED(continuation != 0, "a stack is restored only from a continuation");
   const Record& record = recordOf(continuation);
   char* top = topOf(machine_.state.memory.nativeStack(record.task));
   std::memcpy(top - record.stackSize, &record + 1, record.stackSize);

@@ -2,7 +2,7 @@
 
 #include <llvm/Support/xxhash.h>
 
-#include "runtime/kernel/kernel.h"
+#include "support/check.h"
 
 namespace pada::checker {
 namespace {
@@ -24,7 +24,7 @@ std::uint32_t InternTable::hashOf(Bytes key) {
 Id InternTable::allocate(Bytes key, std::uint32_t hash, std::size_t payloadSize) {
   const std::size_t units = roundUp(sizeof(Entry) + roundUp(key.size(), alignof(Id)) + payloadSize, kUnit) / kUnit;
   const std::size_t first = counters_->units.fetch_add(units, std::memory_order_relaxed);
-  if ((first + units) * kUnit > kCapacity) kernel::fail("the checker has overrun its limit on memory");
+  PADA_CHECK((first + units) * kUnit <= kCapacity, "the checker keeps within its limit on memory");
   const auto id = static_cast<Id>(first);
   entry(id) = {.hash = hash, .size = static_cast<std::uint32_t>(key.size())};
   std::memcpy(static_cast<void*>(&entry(id) + 1), key.data(), key.size());

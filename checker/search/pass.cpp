@@ -4,6 +4,7 @@
 
 #include "checker/machine/wait_cycles.h"
 #include "checker/search/fairness.h"
+#include "support/check.h"
 
 namespace pada::checker {
 namespace {
@@ -99,6 +100,7 @@ std::uint32_t Pass::add(Bytes state, std::uint32_t hash, std::uint32_t parent) {
 }
 
 void Pass::report(Verdict verdict, std::uint32_t state) {
+  PADA_CHECK(verdict != Verdict::kOk, "only a violation is reported");
   const std::uint64_t precedence = std::ranges::find(kVerdictsByPrecedence, verdict) - kVerdictsByPrecedence.begin();
   keepLeast(shared_->violation, (precedence << 32) | state);
 }

@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "runtime/observation/timeline.h"
+#include "support/check.h"
 #include "support/unicode.h"
 
 namespace pada::driver {
@@ -29,7 +30,7 @@ const char* categoryOf(State::Kind kind) {
     case kAwaitingTasks: return "waiting for tasks";
     case kReading: return "waiting for input";
   }
-  kernel::fail("unknown state");
+  failInternally("unknown state");
 }
 
 std::string nameOf(const State& state) {

@@ -18,6 +18,7 @@
 #include "runtime/kernel/returns.h"
 #include "runtime/kernel/system.h"
 #include "runtime/process.h"
+#include "support/check.h"
 
 namespace pada::kernel::fibers {
 namespace {
@@ -207,7 +208,7 @@ void runFibers(context::transfer_t transfer) {
       worker.departure = Departure::kEnded;
       worker.departedStack = stack;
       switchTo(worker, strand);
-      fail("a fiber was resumed after its end");
+      failInternally("a fiber was resumed after its end");
     }
     useStack(*strand, stack);
     makeCurrent(worker, strand);

@@ -7,6 +7,7 @@
 
 #include "runtime/exit.h"
 #include "runtime/kernel/real_kernels.h"
+#include "support/check.h"
 
 namespace pada::kernel {
 
@@ -94,7 +95,10 @@ void measureProcessorTime() { chosen->measureProcessorTime(); }
 
 Nanoseconds processorTime(const Strand& strand) { return chosen->processorTime(strand); }
 
-void armAt(Timer& timer, Nanoseconds deadline) { chosen->armAt(timer, deadline); }
+void armAt(Timer& timer, Nanoseconds deadline) {
+  PADA_CHECK_IF_SANITIZED(timer.state == Timer::State::kIdle, "a timer is armed only when it is idle");
+  chosen->armAt(timer, deadline);
+}
 
 void disarm(Timer& timer) {
   held_locks::willWaitFor(rank::kTimers);  // Or the rule would be tested only when the timer has not fired.

@@ -133,7 +133,4 @@ inline void noteWaitForStrand() {
   }
 }
 
-// A broken invariant of the runtime's own.
-[[noreturn]] void fail(const char* what);
-
 }  // namespace pada::kernel

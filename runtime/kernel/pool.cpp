@@ -10,6 +10,7 @@
 #include "runtime/kernel/mutex.h"
 #include "runtime/kernel/stealing.h"
 #include "runtime/kernel/supervisor.h"
+#include "support/check.h"
 
 namespace pada::kernel::pool {
 
@@ -49,6 +50,7 @@ bool canAddSearcher() { return hasRoomForSearcher() && !(state.lacksThreads && s
 void publishCensus() { census.wantsRousing.store(canAddSearcher(), std::memory_order_relaxed); }
 
 Worker& takeIdleWorker() {
+  PADA_CHECK(census.awake < census.workers.size(), "a worker is roused only if one is idle");
   Worker& worker = state.idleWorkers != nullptr ? *std::exchange(state.idleWorkers, state.idleWorkers->nextIdle)
                                                 : census.workers[census.started++];
   ++census.awake;
@@ -61,6 +63,7 @@ Worker& takeIdleWorker() {
 }
 
 void makeIdle(Worker& worker) {
+  PADA_CHECK_IF_SANITIZED(!worker.hasWork(), "a worker becomes idle only with its slot and its queue empty");
   worker.nextIdle = std::exchange(state.idleWorkers, &worker);
   --census.awake;
   publishCensus();

@@ -9,9 +9,6 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include <cstdio>
-#include <cstdlib>
-
 namespace pada::kernel {
 
 void spinUntilSet(std::atomic<bool>& held) {
@@ -88,11 +85,6 @@ timespec toTimespec(Nanoseconds time) { return {.tv_sec = time / kSecond, .tv_ns
 bool isReadable(int descriptor) {
   pollfd request{.fd = descriptor, .events = POLLIN, .revents = 0};
   return descriptor < 0 || poll(&request, 1, 0) > 0;
-}
-
-void fail(const char* what) {
-  std::fprintf(stderr, "pada: internal error in the runtime: %s\n", what);
-  std::abort();
 }
 
 }  // namespace pada::kernel

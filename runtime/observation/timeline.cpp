@@ -3,6 +3,7 @@
 
 #include "runtime/tasking/calls.h"
 #include "runtime/tasking/reports.h"
+#include "support/check.h"
 
 namespace pada::observation {
 namespace {
@@ -23,7 +24,7 @@ Kind kindOf(Activity activity) {
     case Activity::kAwaiting:
     case Activity::kAborting: return Kind::kAwaitingTasks;
   }
-  kernel::fail("unknown activity");
+  failInternally("unknown activity");
 }
 
 State callersStateAfter(CallEvent event, const abi::Call& call) {

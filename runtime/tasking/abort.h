@@ -4,6 +4,7 @@
 
 #include "runtime/tasking/exceptions.h"
 #include "runtime/tasking/task.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 
@@ -73,6 +74,7 @@ inline Status beginBlockingOperation(Task& self, const Site* site) {
 // With the task's lock held. The caller goes on to wake it. This is for a task that cannot be anywhere but in its
 // present wait; any other needs `requestAbort`.
 inline void lowerAbortLevel(Task& task, AbortLevel level) {
+  PADA_CHECK_IF_SANITIZED(task.lock.isHeld(), "an abort is requested under its victim's lock");
   if (level < task.abortLevel.load(std::memory_order_relaxed)) {
     task.abortLevel.store(level, std::memory_order_release);
     task.stackLimit.store(abi::kAttention, std::memory_order_release);

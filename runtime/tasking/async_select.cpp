@@ -5,6 +5,7 @@
 #include "runtime/tasking/delays.h"
 #include "runtime/tasking/entry_queue.h"
 #include "runtime/tasking/local_note.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 namespace {
@@ -27,6 +28,7 @@ Call* pushTrigger(Task& self, const Site* site) {
 
 // The trigger is over, so nothing can request its level again. An outer level, requested meanwhile, stands.
 CallOutcome popTrigger(Task& self, Call& trigger) {
+  PADA_CHECK(self.innermostTrigger == &trigger, "asynchronous selects end innermost first");
   self.innermostTrigger = trigger.outer;
   if (AbortLevel level = trigger.triggers; self.abortLevel == level) {
     self.abortLevel.compare_exchange_strong(level, kNotAborted);

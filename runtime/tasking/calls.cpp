@@ -7,10 +7,12 @@
 #include "runtime/kernel/returns.h"
 #include "runtime/tasking/abort.h"
 #include "runtime/tasking/delays.h"
+#include "runtime/tasking/entry_queue.h"
 #include "runtime/tasking/local_note.h"
 #include "runtime/tasking/object_lock.h"
 #include "runtime/tasking/protected_objects.h"
 #include "runtime/tasking/rendezvous.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 namespace {
@@ -102,6 +104,8 @@ bool hasWaitedEnough(const Call& call, Until until) {
 }  // namespace
 
 void finishCall(const Task* self, Call& call, Progress progress) {
+  PADA_CHECK_IF_SANITIZED(!isOver(call) && progress != Progress::kUnderWay, "a call is finished once");
+  PADA_CHECK_IF_SANITIZED(!isQueued(call), "a call leaves its queue before it is finished");
   if (call.triggers != kNotAborted && progress != Progress::kCancelled) [[unlikely]] {
     // A record's alignment leaves room for the progress.
     kernel::interleave(
@@ -185,6 +189,8 @@ Task* issueCall(Task& self, Call& call, const abi::EntryTarget& target, void* pa
 }
 
 void tryToCancel(Task& self, Call& call) {
+  PADA_CHECK_IF_SANITIZED(call.caller == &self && self.lock.isHeld(),
+                          "only its caller cancels a call, under its own lock");
   if (isOver(call) || !call.cancellable) {
     self.lock.unlock();
   } else if (targetsTask(call)) {
@@ -197,6 +203,9 @@ void tryToCancel(Task& self, Call& call) {
 void awaitCall(Task& self, Call& call, Until until, Task* acceptor) { waitFor(self, call, until, acceptor); }
 
 CallOutcome outcomeOf(Task& self, Call& call) {
+  PADA_CHECK_IF_SANITIZED(isOver(call) && !isQueued(call), "a caller goes on only when its call is over");
+  PADA_CHECK_IF_SANITIZED(call.alarm.state == kernel::Timer::State::kIdle,
+                          "a call's record is not reused while its timer is armed");
   letAbortIn(self, "end of a call", &call);
   releaseCall(self, call);
   const Progress progress = call.progress.load(std::memory_order_relaxed);

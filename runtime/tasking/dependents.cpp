@@ -15,6 +15,7 @@
 #include "runtime/tasking/delays.h"
 #include "runtime/tasking/lifetime.h"
 #include "runtime/tasking/local_note.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 namespace {
@@ -27,6 +28,9 @@ bool needsALook(const Master& master) { return !master.hasWitness && master.live
 
 // With the owner's family lock held, which keeps it from leaving the master.
 void signalIfDue(const Master& master) {
+  PADA_CHECK_IF_SANITIZED(master.owner->familyLock.isHeld(),
+                          "a master's counts are read under its owner's family lock");
+  PADA_CHECK_IF_SANITIZED(master.liveServers <= master.liveDependents, "every live server is a live dependent");
   if (master.isAwaited && (master.liveDependents == 0 || needsALook(master))) {
     Task& owner = *master.owner;
     owner.lock.lock();
@@ -57,6 +61,7 @@ void unlinkAndFree(Task& task) {
 
 // With the task's lock held.
 bool isIdle(const Task& task) {
+  PADA_CHECK_IF_SANITIZED(task.lock.isHeld(), "a task's idleness is read under its lock");
   return task.stage == Stage::kTerminated || task.isDaemon ||
          (task.accepting && task.terminateIsOpen && task.abortLevel == kNotAborted);
 }
@@ -153,6 +158,7 @@ void addDependent(Task& task) {
 void countOutDependent(Task& task) {
   Master& master = *task.master;
   const std::lock_guard guard(master.owner->familyLock);
+  PADA_CHECK(task.isLive && master.liveDependents != 0, "a dependent is counted out once");
   task.isLive = false;
   --master.liveDependents;
   master.liveServers -= task.isServer ? 1 : 0;
@@ -209,6 +215,8 @@ void awaitDependents(Task& self, Master& master) {
 
 void freeDependents(Task& self, Master& master) {
   self.familyLock.lock();
+  PADA_CHECK(master.owner == &self && master.liveDependents == 0,
+             "a master is left by its owner, with no live dependent");
   Master** link = &self.mastersWithDependents;
   while (*link != &master) {
     link = &(*link)->nextWithDependents;

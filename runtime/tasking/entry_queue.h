@@ -4,6 +4,7 @@
 #pragma once
 
 #include "runtime/tasking/task.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 
@@ -26,6 +27,8 @@ void forgetPriority(Call& call);  // Just before it leaves its queue.
 void followPriorityChanges(EntryQueue& queue);
 
 inline void addToQueue(Call& call) {
+  PADA_CHECK_IF_SANITIZED(!isQueued(call), "a call is in at most one queue");
+  PADA_CHECK_IF_SANITIZED(call.progress == Progress::kUnderWay, "a call that is over is not queued");
   EntryQueue& queue = *call.target.queue;
   if (partition.queueOrder == QueueOrder::kOldest) [[unlikely]] {
     call.arrival = ++partition.arrivals;
@@ -41,6 +44,7 @@ inline void addToQueue(Call& call) {
 }
 
 inline void removeFromQueue(Call& call) {
+  PADA_CHECK_IF_SANITIZED(isQueued(call) && call.target.queue->length != 0, "a call leaves only a queue that it is in");
   if (partition.priorityQueuing) [[unlikely]] {
     forgetPriority(call);
   }

@@ -6,6 +6,8 @@
 #include <charconv>
 #include <cstring>
 
+#include "support/check.h"
+
 namespace pada::abi {
 const Exception pada_constraint_error{"CONSTRAINT_ERROR"};
 const Exception pada_program_error{"PROGRAM_ERROR"};
@@ -64,7 +66,7 @@ FailedCheck consequenceOf(abi::Check check) {
     case kStackOverflow: return {abi::pada_storage_error, "stack overflow"};
     case kObjectTooLarge: return {abi::pada_storage_error, "object too large"};
   }
-  kernel::fail("unknown check");
+  failInternally("unknown check");
 }
 
 }  // namespace

@@ -17,6 +17,7 @@
 #include "runtime/tasking/reports.h"
 #include "runtime/tasking/storage.h"
 #include "runtime/tasking/termination_handlers.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 namespace {
@@ -37,6 +38,7 @@ void countActivation(Task& activator) {
     }
   }
   activator.lock.lock();
+  PADA_CHECK(activator.outstanding.load(std::memory_order_relaxed) != 0, "each activation is reported once");
   --activator.outstanding;
   unlockAndWake(activator);
 }
@@ -52,6 +54,7 @@ void reportActivation(Task& task, bool failed) {
 
 // Takes the task's lock held.
 void terminate(Task& task, bool activationFailed) {
+  PADA_CHECK(task.stage.load(std::memory_order_relaxed) != Stage::kTerminated, "a task terminates once");
   task.stage.store(Stage::kTerminated, std::memory_order_release);
   task.idleFor = nullptr;
   const std::uint32_t watchingMasters = dischargeWitness(task);
@@ -133,7 +136,11 @@ Task* newTask(std::uint64_t queueCount) {
   return task;
 }
 
-void freeTask(Task& task) { kernel::deallocate(&task); }
+void freeTask(Task& task) {
+  PADA_CHECK_IF_SANITIZED(!task.isLive && task.queuedCalls == 0,
+                          "a task is freed only when it has ended and has no callers");
+  kernel::deallocate(&task);
+}
 
 void runTask(Task& self) {
   letAbortIn(self, "start of a task");
@@ -154,6 +161,8 @@ void runTask(Task& self) {
       finalizeOwnAttributes(self);
     }
   }
+  PADA_CHECK(self.innermostHeld == nullptr && self.rendezvous == nullptr,
+             "a task ends outside every protected action and rendezvous");
   freeSecondaryStack(self);
   freeSpareCalls(self);
   kernel::interleave({.name = "termination", .kind = PointKind::kTermination, .subject = failed}, advancing(self));

@@ -9,6 +9,7 @@
 
 #include "runtime/tasking/delays.h"
 #include "runtime/tasking/exceptions.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 
@@ -42,6 +43,8 @@ bool joinLine(Task& self, ProtectedObject& object) {
 
 // With the object held, so the flag cannot be lost.
 void leaveLine(Task& self, ProtectedObject& object) {
+  PADA_CHECK(holds(self, object) && object.lastParked->nextContender == &self,
+             "only the first contender leaves the line, and with the lock");
   if (object.lastParked == &self) {
     object.lastParked = nullptr;
   } else {

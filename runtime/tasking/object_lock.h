@@ -5,6 +5,7 @@
 #pragma once
 
 #include "runtime/tasking/task.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 
@@ -65,6 +66,8 @@ inline void lockObject(Task& self, ProtectedObject& object, const Site* site) {
 
 // The object may be gone as soon as this has released it.
 inline void unlockObject(Task& self, ProtectedObject& object) {
+  PADA_CHECK_IF_SANITIZED(holds(self, object) && self.innermostHeld == &object,
+                          "protected actions end innermost first");
   self.innermostHeld = object.outerHeld;
   if ((object.needsService.load(std::memory_order_relaxed) & (kHolderAway | kContended)) != 0) [[unlikely]] {
     handOverObject(object);

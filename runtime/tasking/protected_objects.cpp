@@ -10,6 +10,7 @@
 #include "runtime/tasking/entry_queue.h"
 #include "runtime/tasking/local_note.h"
 #include "runtime/tasking/object_lock.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 namespace {
@@ -37,6 +38,7 @@ EntryQueue** linkTo(ProtectedObject& object, const abi::EntryTarget& target) {
 }
 
 void enqueue(ProtectedObject& object, Call& call) {
+  PADA_CHECK_IF_SANITIZED(object.owner != nullptr, "an object's queues change only under its lock");
   if (EntryQueue& queue = *call.target.queue; queue.length == 0) {
     EntryQueue** link = linkTo(object, call.target);
     queue.nextOccupied = std::exchange(*link, &queue);
@@ -47,6 +49,7 @@ void enqueue(ProtectedObject& object, Call& call) {
 }
 
 void dequeue(ProtectedObject& object, Call& call) {
+  PADA_CHECK_IF_SANITIZED(object.owner != nullptr, "an object's queues change only under its lock");
   removeFromQueue(call);
   if (EntryQueue& queue = *call.target.queue; queue.length == 0) {
     EntryQueue** link = linkTo(object, call.target);
@@ -66,10 +69,12 @@ void dequeue(ProtectedObject& object, Call& call) {
 }
 
 abi::Barrier evaluateBarrier(Task& self, ProtectedObject& object, const Call& call) {
+  PADA_CHECK_IF_SANITIZED(holds(self, object), "a barrier is evaluated in a protected action");
   return call.target.entry->barrier(&self, object.link, &object, call.target.member);
 }
 
 void executeBody(Task& self, ProtectedObject& object, Call& call) {
+  PADA_CHECK_IF_SANITIZED(holds(self, object), "an entry body runs in a protected action");
   observe(CallEvent::kSelected, call);
   const abi::EntryTarget& target = call.target;
   concludeService(self, call,
@@ -241,9 +246,7 @@ void cancelOnObject(Task& self, Call& call) {
 extern "C" {
 
 Status pada_protected_leave(Task* self, ProtectedObject* object, Status pending) {
-  if (pending == Status::kRequeued) [[unlikely]] {
-    kernel::fail("an entry body that requeues was run in line");
-  }
+  PADA_CHECK(pending != Status::kRequeued, "an entry body that requeues is not run in line");
   {
     const PreservedOccurrence preserved(*self, pending);
     endProtectedAction(*self, *object);

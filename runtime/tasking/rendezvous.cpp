@@ -12,6 +12,7 @@
 #include "runtime/tasking/dependents.h"
 #include "runtime/tasking/entry_queue.h"
 #include "runtime/tasking/local_note.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 namespace {
@@ -28,6 +29,8 @@ bool hasBodyIn(std::uint32_t mark) { return (mark & 1) != 0; }
 Task& serverOf(const Call& call) { return *static_cast<Task*>(call.target.owner); }
 
 void dequeue(Task& server, Call& call) {
+  PADA_CHECK_IF_SANITIZED(server.lock.isHeld() && server.queuedCalls != 0,
+                          "a task's queues change only under its lock");
   removeFromQueue(call);
   --server.queuedCalls;
 }
@@ -36,6 +39,7 @@ enum class Placement : std::uint8_t { kRefused, kInRendezvous, kServed, kCancell
 
 // With the server's lock held, and the caller's too for a requeue.
 [[gnu::always_inline]] inline Placement place(Task& server, Call& call) {
+  PADA_CHECK_IF_SANITIZED(server.lock.isHeld(), "a task's queues change only under its lock");
   if (!isCallable(server)) [[unlikely]] {
     return Placement::kRefused;
   }
@@ -293,6 +297,7 @@ std::int32_t pada_accept(Task* self, const abi::AcceptAlternative* first, std::u
 }
 
 Status pada_accept_end(Task* self, Status pending) {
+  PADA_CHECK_IF_SANITIZED(self->rendezvous != nullptr, "only a rendezvous that has begun is ended");
   kernel::interleave({.name = "end of a rendezvous"});
   Call& call = *std::exchange(self->rendezvous, self->rendezvous->outerRendezvous);
   if (abortIsDue(*self)) [[unlikely]] {

@@ -11,6 +11,7 @@
 #include "runtime/kernel/memory_reserve.h"
 #include "runtime/tasking/calls.h"
 #include "runtime/tasking/task_table.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 namespace {
@@ -169,7 +170,7 @@ std::string describeWait(const Task& task) {
     case Activity::kAwaiting: return "waits for its dependent tasks to terminate";
     case Activity::kAborting: return "waits for the tasks it aborted to cancel their calls";
   }
-  kernel::fail("unknown activity");
+  failInternally("unknown activity");
 }
 
 void reportDeath(const Task& self) {

@@ -15,6 +15,7 @@
 #include "runtime/kernel/interleaving.h"
 #include "runtime/kernel/kernel.h"
 #include "runtime/tasking/observer.h"
+#include "support/check.h"
 
 namespace pada::tasking {
 
@@ -247,6 +248,7 @@ void parkObserved(Task& self, Task* successor);
 
 // Takes `self.lock` held and returns with it released.
 inline void park(Task& self, Activity activity, const void* awaited, const Site* site, Task* successor = nullptr) {
+  PADA_CHECK_IF_SANITIZED(self.lock.isHeld() && !self.parked, "a task parks under its own lock, and once");
   if (self.innermostHeld != nullptr) [[unlikely]] {
     markHeldObjects(self);
   }
@@ -272,6 +274,7 @@ void parkUntil(Task& self, Activity activity, const void* awaited, const Site* s
 
 // Releases the task's lock. True if the task was parked, in which case the caller must resume it.
 [[nodiscard]] inline bool unlockAndClaim(Task& task) {
+  PADA_CHECK_IF_SANITIZED(task.lock.isHeld(), "a task is claimed under its lock");
   const bool wasParked = std::exchange(task.parked, false);
   task.lock.unlock();
   if (!wasParked) {
