@@ -16,7 +16,7 @@ END
 }
 
 build_packages=(g++ cmake ninja-build ccache lld llvm-19-dev libboost-context-dev libcli11-dev libfmt-dev
-  libgtest-dev libgmock-dev libzstd-dev zlib1g-dev)
+  libgtest-dev libgmock-dev librapidcheck-dev libzstd-dev zlib1g-dev)
 packaging_packages=(dpkg-dev file)
 
 install_packages() {

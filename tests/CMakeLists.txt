@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
@@ -16,7 +17,7 @@ function(add_test_folder folder)
     NO_PRETTY_VALUES PROPERTIES TIMEOUT 120)
 endfunction()
 
-add_test_folder(frontend pada_frontend test_support)
+add_test_folder(frontend pada_frontend test_support rapidcheck)
 add_test_folder(codegen pada_codegen test_support)
 add_test_folder(analysis pada_analysis pada_codegen test_support)
 target_compile_definitions(analysis_tests PRIVATE PADA_SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}")

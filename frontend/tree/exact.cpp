@@ -23,6 +23,11 @@ APInt sum(const APInt& left, const APInt& right) {
   return left.sext(width) + right.sext(width);
 }
 
+Exact roundedToEven(const Exact& value) {
+  const bool isTie = value.denominator() == 2;
+  return isTie ? (value / 2).rounded() * 2 : value.rounded();
+}
+
 }  // namespace
 
 Exact::Exact(Discrete value) {
@@ -63,11 +68,11 @@ Exact Exact::floor() const { return isNegative() && !isInteger() ? truncated() -
 Exact Exact::rounded() const { return (*this + Exact(isNegative() ? -1 : 1) / 2).truncated(); }
 
 Exact Exact::power(std::int64_t exponent) const {
-  if (exponent < 0) return 1 / power(-exponent);
+  // The most negative exponent has no opposite, so it is halved with its sign.
   Exact result = 1;
-  for (Exact square = *this; exponent != 0; exponent /= 2) {
-    if (exponent % 2 == 1) result = result * square;
-    if (exponent > 1) square = square * square;
+  for (Exact square = exponent < 0 ? 1 / *this : *this; exponent != 0; exponent /= 2) {
+    if (exponent % 2 != 0) result = result * square;
+    if (exponent / 2 != 0) square = square * square;
   }
   return result;
 }
@@ -83,9 +88,7 @@ std::int64_t Exact::binaryExponent() const {
 Exact Exact::roundedToMantissa(unsigned mantissaBits) const {
   if (isZero()) return *this;
   const Exact unit = Exact(2).power(binaryExponent() - mantissaBits);
-  const Exact units = *this / unit;
-  const bool isTie = units.denominator() == 2;
-  return (isTie ? (units / 2).rounded() * 2 : units.rounded()) * unit;
+  return roundedToEven(*this / unit) * unit;
 }
 
 Discrete Exact::toDiscrete() const {
@@ -98,9 +101,12 @@ Discrete Exact::toDiscrete() const {
 double Exact::toDouble() const {
   if (isZero()) return 0.0;
   constexpr unsigned kMantissaBits = 53;
-  const std::int64_t scale = binaryExponent() - kMantissaBits;
-  const Exact mantissa = roundedToMantissa(kMantissaBits) / Exact(2).power(scale);
-  return std::ldexp(static_cast<double>(mantissa.toDiscrete()), static_cast<int>(scale));
+  // A subnormal number has fewer bits, and must not be rounded to all of them first.
+  constexpr std::int64_t kLeastScale = -1074;
+  const std::int64_t scale = std::max(binaryExponent() - kMantissaBits, kLeastScale);
+  const Exact mantissa = roundedToEven(abs() / Exact(2).power(scale));
+  const double magnitude = std::ldexp(static_cast<double>(mantissa.toDiscrete()), static_cast<int>(scale));
+  return isNegative() ? -magnitude : magnitude;
 }
 
 std::string Exact::toString() const {
