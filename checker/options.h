@@ -33,10 +33,6 @@ constexpr std::string_view nameOf(Time time) {
   failInternally("unknown kind of time");
 }
 
-// For the command line, which takes a name's position for its value.
-inline constexpr std::array kOrderNames = {nameOf(Order{0}), nameOf(Order{1}), nameOf(Order{2})};
-inline constexpr std::array kTimeNames = {nameOf(Time{0}), nameOf(Time{1})};
-
 // These decide what one step is, so a schedule means something only beside them.
 struct Rules {
   Order order = Order::kAny;

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "driver/measuring/text.h"
 #include "support/check.h"
 #include "support/unicode.h"
 

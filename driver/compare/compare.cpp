@@ -41,10 +41,11 @@ class ProgressBar final : codegen::Leftover {
 
   void begin(std::string_view activity) {
     constexpr std::size_t kWidth = 24;
+    constexpr std::size_t kActivityColumns = 40;
     const std::size_t filled = kWidth * done_ / steps_;
     if (isShown_) {
-      writeStandardError(fmt::format("\r[{:#<{}}{:<{}}] {}/{} {:.40}\x1b[K", "", filled, "", kWidth - filled, done_,
-                                     steps_, toUtf8(activity)));
+      writeStandardError(fmt::format("\r[{:#<{}}{:<{}}] {}/{} {}\x1b[K", "", filled, "", kWidth - filled, done_, steps_,
+                                     firstColumns(toUtf8(activity), kActivityColumns)));
     }
     ++done_;
   }
