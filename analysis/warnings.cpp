@@ -151,6 +151,11 @@ class Reporter {
     return step.edge != nullptr ? describe(graph_[step.edge->callee]) : describe(*step.event);
   }
 
+  [[nodiscard]] bool callsCurrentTask(const Edge& edge) const {
+    const tree::Subprogram* called = graph_[edge.callee].subprogram;
+    return called != nullptr && called->key == "current_task" && !facts_.isUsersOwn(called->span);
+  }
+
   void addNotes(Diagnostic& warning, RoutineId start, const Finding& finding) {
     const std::size_t count = finding.steps.size();
     if (!isUsersAction(start)) {
@@ -163,7 +168,7 @@ class Reporter {
       warning.note(finding.steps[i].span(), "by way of {}{}", subjectOf(finding.steps[i]), more);
     }
     const Chains::Step& cause = finding.steps.back();
-    if (cause.edge != nullptr) {
+    if (cause.edge != nullptr && !callsCurrentTask(*cause.edge)) {
       warning.note(cause.span(), "{} leads to {} in the library", subjectOf(cause), describe(*finding.event));
     } else if (count > 1) {
       warning.note(cause.span(), "it leads to {} here", describe(*finding.event));
@@ -228,8 +233,7 @@ class Reporter {
     const auto mayPass = [&](RoutineId id) { return !isInEntry(id); };
     forEachFinding(starts, isSought, mayPass, [&](RoutineId start, const Finding& finding) {
       const Chains::Step& first = finding.steps.front();
-      const tree::Subprogram* called = graph_[first.edge->callee].subprogram;
-      const bool isDirect = called != nullptr && called->key == "current_task" && !facts_.isUsersOwn(called->span);
+      const bool isDirect = callsCurrentTask(*first.edge);
       std::string subject = "Current_Task is called";
       if (!isDirect)
         subject = fmt::format("{} {} Current_Task", subjectOf(first), finding.isChosenAtRunTime ? "can call" : "calls");
