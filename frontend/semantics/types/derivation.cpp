@@ -60,7 +60,7 @@ void deriveFrom(Context& cx, Type& type, const syntax::Type& declaration) {
   addProgenitors(cx, type, declaration.progenitors);
   checkExtension(cx, type, parent, declaration);
   if (type.ownDiscriminants.empty()) {
-    type.parentSubtype = &elaborateHere(cx, subtype);
+    type.parentSubtype = elaborateHere(cx, &subtype);
     type.ownFirst.parent = type.parentSubtype;
   }
   if (declaration.components || declaration.isPrivateExtension) {

@@ -273,11 +273,11 @@ const Subtype& resolveDiscreteRange(Context& cx, const syntax::Expr& range, cons
   return failure(cx);
 }
 
-const Subtype& elaborateHere(Context& cx, const Subtype& subtype) {
-  if (subtype.isDeclared) return subtype;
-  auto* declared = cx.arena.make<Subtype>(subtype);
+const Subtype* elaborateHere(Context& cx, const Subtype* subtype) {
+  if (subtype->isDeclared) return subtype;
+  auto* declared = cx.arena.make<Subtype>(*subtype);
   emitSubtype(cx, *declared);
-  return *declared;
+  return declared;
 }
 
 void emitSubtype(Context& cx, Subtype& subtype) {

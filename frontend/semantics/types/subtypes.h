@@ -14,7 +14,7 @@ bool isRange(Context& cx, const syntax::Expr& expr);
 const Subtype& resolveRange(Context& cx, const syntax::Expr& range, const Type* expected);
 const Subtype& resolveDiscreteRange(Context& cx, const syntax::Expr& range, const Type* expected);
 // An anonymous subtype that has several users, as one that is elaborated here and only once.
-const Subtype& elaborateHere(Context& cx, const Subtype& subtype);
+const Subtype* elaborateHere(Context& cx, const Subtype* subtype);
 void emitSubtype(Context& cx, Subtype& subtype);
 void requireComplete(Context& cx, const Subtype& subtype, Span span);
 

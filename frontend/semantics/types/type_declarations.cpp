@@ -27,7 +27,7 @@ void defineArray(Context& cx, Type& type, const syntax::ArrayDefinition& definit
     const auto* open = dyn_cast<syntax::ScalarConstraint>(index);
     const bool isOpen = open != nullptr && isa_and_present<syntax::Box>(open->range);
     openIndexes += isOpen ? 1 : 0;
-    indexes.push_back(&elaborateHere(cx, resolveDiscreteRange(cx, isOpen ? *open->mark : *index, nullptr)));
+    indexes.push_back(elaborateHere(cx, &resolveDiscreteRange(cx, isOpen ? *open->mark : *index, nullptr)));
   }
   if (openIndexes == 0) {
     type.ownFirst.indexRanges = indexes;
